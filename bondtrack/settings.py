@@ -52,13 +52,14 @@ APPS = [
     "process.qualifications",
     "process.fleets",
     "process.supplies",
-    "process.quality",
     "process.travelers",
+    "process.quality",
     "process.coupons",
     "process.imports",
     "process.lookup",
     "process.feed",
     "analytics.limits",
+    "analytics.releases",
     "analytics.control",
     "analytics.tracing",
     "analytics.dossiers",
@@ -81,16 +82,13 @@ INSTALLED_APPS = [
 # Background jobs: each is a `process.ledger.jobs.Job`.
 JOBS: list[str] = [
     "analytics.limits.snapshots.JOB",
-    "process.travelers.services.reviews.JOB",
+    "analytics.releases.reviews.JOB",
     "analytics.control.signals.JOB",
     "process.feed.deliveries.JOB",
     "analytics.dossiers.packages.building.JOB",
     "process.imports.uploads.JOB",
     "process.attachments.orphans.JOB",
 ]
-
-# What a release asks of the apps that `travelers` may not import: see `process.travelers.checks`.
-RELEASE_CHECKS = ["process.coupons.witness.CHECK", "analytics.limits.margin.CHECK"]
 
 # What `bondtrack verify` runs. Each gives a sentence, or raises `process.ledger.verification.Difference`.
 VERIFICATIONS = [

@@ -5,15 +5,14 @@ from itertools import count
 
 from django.utils import timezone
 
+from analytics.releases.services import release_segment
 from process.people.sign_in import Signature
 from process.quality.models import Nonconformance
+from process.quality.services import give_disposition
 from process.supplies.services import add_instrument, add_lot, add_mix
-from process.travelers.checks import release_checks
 from process.travelers.history import load_history
 from process.travelers.services.corrections import correct_record
-from process.travelers.services.holds import give_disposition
 from process.travelers.services.recording import record_step
-from process.travelers.services.releases import release_segment
 from process.travelers.services.segments import start_segments
 from tests.factories import qualify
 from tests.steps import GOOD, STEPS
@@ -80,6 +79,6 @@ class Shop:
 
     def release(self, serial, waivers=None, actor=None):
         """By default, with a waiver for whichever check fails."""
-        waivers = {check.key: "Accepted" for check in release_checks()} if waivers is None else waivers
+        waivers = {"witness": "Accepted", "margin": "Accepted"} if waivers is None else waivers
         actor = actor or self.quality
         return release_segment(segment=serial, signature=Signature(actor), waivers=waivers, actor=actor)

@@ -5,7 +5,7 @@ from typing import Any
 from drf_spectacular.utils import OpenApiParameter
 
 from analytics.calculators.calculator import Calculator, Input
-from process.web.schema import dataclass_reply
+from process.web.replies import dataclass_reply
 
 
 def parameters(calculator: Calculator) -> list[OpenApiParameter]:

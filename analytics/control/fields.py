@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from process.coupons.models import TESTED, Coupon
+from process.coupons.models import Coupon, CouponStatus
 from process.fleets.models import Fleet
 from process.recipes.models import Recipe
 from process.recipes.services import newest_version
@@ -59,7 +59,9 @@ def strength_field(load: str, geometry: str) -> Charted:
 
 
 def strength_fields(fleet: Fleet) -> dict[str, Charted]:
-    populations = Coupon.objects.filter(fleet=fleet, status=TESTED).values_list("load", "geometry").distinct()
+    populations = (
+        Coupon.objects.filter(fleet=fleet, status=CouponStatus.TESTED).values_list("load", "geometry").distinct()
+    )
     fields = (strength_field(*population) for population in populations.order_by("-load", "geometry"))
     return {field.key: field for field in fields}
 

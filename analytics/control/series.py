@@ -13,7 +13,7 @@ from django.db.models.functions import Coalesce
 from analytics.control.fields import Charted
 from analytics.methods.control import Capability, Subgroups, capability
 from analytics.methods.control.subgroups import Floats
-from process.coupons.models import TESTED, Coupon
+from process.coupons.models import Coupon, CouponStatus
 from process.fleets.models import Fleet
 from process.ledger.transactions import reading
 from process.travelers.models import Measurement, Record
@@ -58,7 +58,7 @@ def current_numbers(fleet: Fleet, field: Charted) -> QuerySet[Measurement]:
 
 def tested_coupons(fleet: Fleet, field: Charted) -> QuerySet[Coupon]:
     load, geometry = field.population or ("", "")
-    return Coupon.objects.filter(fleet=fleet, status=TESTED, load=load, geometry=geometry)
+    return Coupon.objects.filter(fleet=fleet, status=CouponStatus.TESTED, load=load, geometry=geometry)
 
 
 def left_out(unbroken: int) -> tuple[str, ...]:

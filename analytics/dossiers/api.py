@@ -22,7 +22,7 @@ from process.travelers.history import segments
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
 from process.web.problems import MEDIA_TYPE
-from process.web.schema import row_reply
+from process.web.replies import row_reply
 from process.web.serializers import Body, Problem
 
 _COUNT = OpenApiParameter(

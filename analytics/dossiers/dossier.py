@@ -7,15 +7,14 @@ from typing import Any
 
 from django.db.models import Max, Q, QuerySet
 
-from analytics.limits.margin import CHECK as MARGIN
+from analytics.releases.documents import SignedReleaseDocument, release_document, releases_of
+from analytics.releases.margin import MARGIN
 from process.fleets.models import Fleet, Segment
 from process.ledger.jobs import head_number
 from process.ledger.transactions import reading
+from process.quality.listings import Nonconformances
 from process.supplies.models import Instrument, Lot, Mix
-from process.travelers.api.releases import release_document
 from process.travelers.history import History, load_histories, load_history, segments
-from process.travelers.listings import Nonconformances
-from process.travelers.services.releases import releases_of
 
 SEGMENTS_AT_ONCE = 20
 
@@ -114,6 +113,6 @@ def _load(histories: Sequence[History]) -> list[Dossier]:
     return dossiers
 
 
-def _with_limits(release: dict[str, Any]) -> dict[str, Any]:
-    margin = next((rule["evidence"] for rule in release["rules"] if rule["key"] == MARGIN.key), None)
+def _with_limits(release: SignedReleaseDocument) -> dict[str, Any]:
+    margin = next((rule["evidence"] for rule in release["rules"] if rule["key"] == MARGIN), None)
     return {**release, "limits": margin}

@@ -1,5 +1,6 @@
 """The shape of as-built data, for the OpenAPI document."""
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework.serializers import (
     BooleanField,
     CharField,
@@ -9,16 +10,21 @@ from rest_framework.serializers import (
     DictField,
     FloatField,
     IntegerField,
+    JSONField,
     ListField,
 )
 
 from analytics.limits.replies import FleetGlass, StrengthSettings
-from process.travelers.api.documents import ValueField
-from process.travelers.api.releases import SignedReleaseReply
-from process.travelers.listings import Nonconformances
-from process.travelers.models import STATUSES
-from process.web.schema import row_reply
+from analytics.releases.documents import SignedReleaseDocument
+from process.quality.listings import Nonconformances
+from process.travelers.states import TravelerStatus
+from process.web.replies import document_reply, row_reply
 from process.web.serializers import Reply
+
+
+@extend_schema_field({"oneOf": [{"type": "number"}, {"type": "boolean"}, {"type": "string"}]})
+class ValueField(JSONField):
+    pass
 
 
 class _Values(Reply):
@@ -100,7 +106,7 @@ class ReleasedLimits(Reply):
     loads = ReleasedLoad(many=True)
 
 
-class AsBuiltRelease(SignedReleaseReply):
+class AsBuiltRelease(document_reply(SignedReleaseDocument)):  # type: ignore[misc]
     limits = ReleasedLimits(allow_null=True)
 
 
@@ -109,7 +115,7 @@ class AsBuilt(Reply):
     serial = CharField()
     fleet = CharField()
     position = CharField(allow_null=True)
-    status = ChoiceField(STATUSES)
+    status = ChoiceField(TravelerStatus.values)
     under_review = BooleanField(help_text="Something since the release undermines it.")
     simulated = BooleanField(help_text="The fleet, a supply, or a coupon behind a release is simulated.")
     as_of_event = IntegerField(help_text="The ledger's newest event when this was read.")

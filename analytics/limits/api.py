@@ -20,7 +20,7 @@ from process.rules.inputs import fold
 from process.rules.roles import May
 from process.web.forms import NumberField
 from process.web.lists import ListEndpoint
-from process.web.schema import row_reply
+from process.web.replies import row_reply
 from process.web.serializers import Code, Number, Reason, Reply
 
 _CLEARABLE: dict[str, Any] = {"required": False, "allow_null": True}

@@ -10,7 +10,7 @@ from analytics.methods.strength.acceptance import LotAcceptance
 from analytics.methods.strength.loads import LoadVerdict
 from analytics.methods.strength.planner import Plan
 from analytics.methods.strength.populations import Population
-from process.web.schema import dataclass_reply
+from process.web.replies import dataclass_reply
 from process.web.serializers import Reply
 
 

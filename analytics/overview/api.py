@@ -10,7 +10,7 @@ from analytics.overview.today import SHOWN_OF_EACH, SHOWN_OF_ONE, Overview, load
 from process.fleets.api import FleetEndpoint
 from process.ledger.transactions import reading
 from process.web.api import Endpoint
-from process.web.schema import dataclass_reply
+from process.web.replies import dataclass_reply
 
 _KIND = f"Only this kind, with up to {SHOWN_OF_ONE:,} matters in place of {SHOWN_OF_EACH}."
 

@@ -18,14 +18,15 @@ from analytics.overview import expiries
 from analytics.overview.first_steps import FirstStep, first_steps
 from analytics.overview.matters import KINDS, Found, Group, Matter
 from analytics.overview.witnesses import Unwitnessed, unwitnessed
-from process.coupons.models import EXCLUDED, Coupon
+from process.coupons.models import Coupon, CouponStatus
 from process.fleets.models import Segment
 from process.ledger.transactions import reading
 from process.quality.models import Nonconformance
 from process.rules.errors import Invalid
 from process.rules.wording import listed, moment
 from process.supplies.models import Mix
-from process.travelers.models import STATUSES, Flag, Record, Traveler
+from process.travelers.models import Flag, Record, Traveler
+from process.travelers.states import TravelerStatus
 
 SHOWN_OF_EACH = 5
 SHOWN_OF_ONE = 1000
@@ -131,10 +132,10 @@ class _Search:
     @cached_property
     def statuses(self) -> dict[int, dict[str, int]]:
         # A count for each status, because to group by it too would sort every traveler.
-        counts = {status: Count("pk", filter=Q(traveler__status=status)) for status in STATUSES}
+        counts = {status: Count("pk", filter=Q(traveler__status=status)) for status in TravelerStatus.values}
         rows = Segment.objects.values_list("fleet").annotate(**counts)
-        found = {fleet: dict(zip(STATUSES, numbers, strict=True)) for fleet, *numbers in rows}
-        return {pk: found.get(pk) or dict.fromkeys(STATUSES, 0) for pk in self.standings}
+        found = {fleet: dict(zip(TravelerStatus.values, numbers, strict=True)) for fleet, *numbers in rows}
+        return {pk: found.get(pk) or dict.fromkeys(TravelerStatus.values, 0) for pk in self.standings}
 
     @cached_property
     def unwitnessed(self) -> list[Unwitnessed]:
@@ -211,7 +212,7 @@ class _Search:
 
 
 def _new_mixes_without_pads_or_coupons() -> Any:
-    coupons = Coupon.objects.filter(mix=OuterRef("pk")).exclude(status=EXCLUDED)
+    coupons = Coupon.objects.filter(mix=OuterRef("pk")).exclude(status=CouponStatus.EXCLUDED)
     mixes = Mix.objects.filter(mixed_at__gte=timezone.now() - timedelta(days=UNUSED_MIX_DAYS))
     alone = mixes.filter(~Exists(coupons), ~Exists(Record.objects.filter(mix=OuterRef("pk"))))
     return alone.order_by("mixed_at").values_list("code", "mixed_at", "simulated")

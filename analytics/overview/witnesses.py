@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from django.db import connection
 
-from process.coupons.models import REGISTERED, TESTED
+from process.coupons.models import CouponStatus
 from process.travelers.models import Record
 
 # Written out, so that the many mixes that have a witness are passed over in the indexes alone.
@@ -49,7 +49,7 @@ class Unwitnessed(NamedTuple):
 
 def unwitnessed() -> list[Unwitnessed]:
     with connection.cursor() as cursor:
-        cursor.execute(_QUERY, [REGISTERED, TESTED])
+        cursor.execute(_QUERY, [CouponStatus.REGISTERED, CouponStatus.TESTED])
         uses = [Unwitnessed(*row) for row in cursor.fetchall()]
     reworked = {use.traveler for use in uses if use.is_reworked}
     gone = _bonded_again(reworked) if reworked else ()

@@ -15,7 +15,7 @@ from process.ledger.transactions import reading
 from process.rules.roles import May
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
-from process.web.schema import page_reply, row_reply
+from process.web.replies import page_reply, row_reply
 from process.web.serializers import Body, Code, Reply, Text
 
 _SINCE, _UNTIL = "A date or an ISO 8601 time.", "A date, which is included, or an ISO 8601 time."

@@ -12,8 +12,8 @@ from analytics.tracing.reach import touched
 from analytics.tracing.traces import Trace
 from process.coupons.listings import Coupons
 from process.fleets.models import Segment
-from process.travelers.models import STATUSES
 from process.travelers.reworks import load_reworks
+from process.travelers.states import TravelerStatus
 from process.web.listing import Column, Listing
 
 AT_ONCE = 500
@@ -26,7 +26,7 @@ _STORED = (
     Column("segment", "Segment", source="serial", link=("segment",)),
     Column("fleet", "Fleet", source="fleet__code"),
     Column("position", null=True),
-    Column("status", "Status", source="traveler__status", filter=True, choices=STATUSES, tag=True),
+    Column("status", "Status", source="traveler__status", filter=True, choices=TravelerStatus.values, tag=True),
     Column("released", "Released", bool, filter=True, tag=True),
     Column("simulated", "Data", bool, source="fleet__simulated", tag=True),
 )

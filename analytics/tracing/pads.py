@@ -9,11 +9,11 @@ from rest_framework.response import Response
 from rest_framework.serializers import BooleanField, CharField, IntegerField, ListField
 
 from process.coupons.listings import Coupons
-from process.travelers.api.documents import RecordReply, record_document
 from process.travelers.api.segments import SegmentEndpoint
+from process.travelers.documents import RecordDocument, record_document
 from process.travelers.progress import Recorded
 from process.travelers.provenance import Provenance, pad_provenance
-from process.web.schema import row_reply
+from process.web.replies import document_reply, row_reply
 from process.web.serializers import Reply
 
 
@@ -24,7 +24,7 @@ class PadMixReply(Reply):
     mixed_at = serializers.DateTimeField()
 
 
-class PadRecordReply(RecordReply):
+class PadRecordReply(document_reply(RecordDocument)):  # type: ignore[misc]
     attempt = IntegerField()
     reworked_since = BooleanField()
 

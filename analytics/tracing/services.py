@@ -9,10 +9,10 @@ from analytics.tracing.traces import Trace
 from process.fleets.models import Fleet, Segment
 from process.ledger import services as ledger
 from process.people.models import User
+from process.quality.services import raise_nonconformance
 from process.rules.errors import Conflict, TooLarge
 from process.rules.inputs import clean_text
 from process.rules.roles import May, require
-from process.travelers.services.holds import raise_nonconformance
 
 # Nobody else can write while they are raised.
 MOST_HELD = 2000

@@ -47,7 +47,7 @@ def _profile(profile: readers.Profile) -> dict[str, Any]:
     }
 
 
-KINDS: dict[str, tuple[Callable[[bytes, readers.Options], readers.Reading], Callable[[Any], dict[str, Any]]]] = {
+KINDS: dict[str, tuple[Callable[[bytes, readers.Options], readers.FileReading], Callable[[Any], dict[str, Any]]]] = {
     "coupons": (readers.read_coupons, _coupons),
     "curve": (readers.read_curve, _curve),
     "points": (readers.read_points, _points),

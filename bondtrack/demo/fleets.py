@@ -9,6 +9,7 @@ from tqdm import tqdm
 
 from analytics.limits.criteria import set_criteria
 from analytics.limits.snapshots import refresh_stale
+from analytics.releases.services import release_segment
 from bondtrack.demo.people import person
 from bondtrack.demo.simulation import STEPS, Run, add_instruments, hours_through, lot
 from process.coupons.entries import Entry
@@ -19,10 +20,9 @@ from process.ledger import services as ledger
 from process.ledger.jobs import run_all
 from process.people.sign_in import Signature
 from process.quality.models import Nonconformance
+from process.quality.services import give_disposition
 from process.supplies.services import add_mix
 from process.travelers.services.corrections import correct_record
-from process.travelers.services.holds import give_disposition
-from process.travelers.services.releases import release_segment
 
 # Hu et al. 2024: each population's area in mm², and its strengths in MPa.
 PAPER_COUPONS = {

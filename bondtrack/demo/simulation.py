@@ -14,7 +14,7 @@ from process.fleets.models import Fleet
 from process.people.models import User
 from process.supplies.models import Instrument, Lot
 from process.supplies.services import add_instrument, add_lot, add_mix
-from process.travelers.services.recording import Outcome, record_step
+from process.travelers.services.recording import StoredWork, record_step
 from process.travelers.services.segments import start_segments
 
 # The hours from the step before.
@@ -69,7 +69,7 @@ class Run:
         for step in steps:
             self.record(step, pads)
 
-    def record(self, step: str, pads: Iterable[str] | None = None, **at_pads: dict[str, Any]) -> Outcome:
+    def record(self, step: str, pads: Iterable[str] | None = None, **at_pads: dict[str, Any]) -> StoredWork:
         """`at_pads` plants readings, by pad."""
         self.clock += timedelta(hours=HOURS[step])
         values, spreads, supplies = self._step(step)

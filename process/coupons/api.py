@@ -17,8 +17,8 @@ from process.fleets.models import Fleet
 from process.rules.roles import May
 from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS
 from process.web.lists import ListEndpoint
-from process.web.schema import row_reply
-from process.web.serializers import Body, Code, Flag, Moment, Number, Reason, Reply, Text
+from process.web.replies import row_reply
+from process.web.serializers import Body, Boolean, Code, Moment, Number, Reason, Reply, Text
 
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 CouponReply: Any = row_reply(Coupons)
@@ -36,7 +36,7 @@ class CouponValues(Body):
     measurements = serializers.DictField(
         child=Number(allow_null=True), required=False, help_text="The coupon's own numbers, by recipe field key."
     )
-    confirm_units = Flag(required=False, help_text="True stores a strength that a 409 `unit_slip` queried.")
+    confirm_units = Boolean(required=False, help_text="True stores a strength that a 409 `unit_slip` queried.")
 
 
 class NewCoupon(CouponValues):

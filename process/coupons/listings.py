@@ -3,7 +3,7 @@ from typing import Any
 
 from django.db.models import BooleanField, Case, QuerySet, When
 
-from process.coupons.models import STATUSES, Coupon, Exclusion, Result
+from process.coupons.models import Coupon, CouponStatus, Exclusion, Result
 from process.rules.errors import NotFound
 from process.rules.inputs import CODE_LENGTH, fold
 from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS, PROCESS_FAULTS
@@ -33,7 +33,7 @@ def _columns(fleet: Column) -> tuple[Column, ...]:
     return (
         Column("serial", "Coupon", link=("coupon", "fleet", "serial")),
         fleet,
-        Column("status", "Status", filter=True, choices=STATUSES, tag=True),
+        Column("status", "Status", filter=True, choices=CouponStatus.values, tag=True),
         *_VALUES,
         Column("fault", "Process fault", bool, filter=True, tag=True),
         Column("simulated", "Data", bool, tag=True),

@@ -8,7 +8,11 @@ from process.rules.inputs import CODE_LENGTH
 from process.rules.specimens import PROCESS_FAULTS
 from process.supplies.models import Mix
 
-STATUSES = REGISTERED, TESTED, EXCLUDED = "registered", "tested", "excluded"
+
+class CouponStatus(models.TextChoices):
+    REGISTERED = "registered"
+    TESTED = "tested"
+    EXCLUDED = "excluded"
 
 
 class Values(models.Model):
@@ -48,7 +52,7 @@ class Coupon(Values, Ledgered):
     fleet = models.ForeignKey(Fleet, models.PROTECT, related_name="coupons")
     serial = models.CharField(max_length=CODE_LENGTH)
     key = models.CharField(max_length=CODE_LENGTH, editable=False, db_index=True)
-    status = models.CharField(max_length=16, default=REGISTERED)
+    status = models.CharField(max_length=16, default=CouponStatus.REGISTERED)
     simulated = models.BooleanField(default=False)
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
     entered_at = models.DateTimeField(default=timezone.now)

@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from process.coupons.entries import MOST_MEASUREMENTS, Entry, clean_entry, clean_quantity
-from process.coupons.models import TESTED, VALUES, Coupon
+from process.coupons.models import VALUES, Coupon, CouponStatus
 from process.fleets.models import Fleet
 from process.rules import wording
 from process.rules.errors import Conflict, Fault, Invalid, TooLarge
@@ -174,7 +174,7 @@ def _unit_queries(fleet: Fleet, changes: list[Change]) -> list[Fault]:
     queries = []
     for (load, geometry), members in populations.items():
         replaced = [change.coupon.pk for change in members if change.coupon]
-        stored = fleet.coupons.filter(load=load, geometry=geometry, status=TESTED).exclude(pk__in=replaced)
+        stored = fleet.coupons.filter(load=load, geometry=geometry, status=CouponStatus.TESTED).exclude(pk__in=replaced)
         neighbours: list[Any] = list(stored.order_by("-pk").values_list("strength_mpa", flat=True)[:NEIGHBOURS])
         for slip in find_unit_slips([change.values["strength_mpa"] for change in members], neighbours):
             entry = members[slip.index].entry

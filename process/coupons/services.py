@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from process.coupons.entries import Entry
-from process.coupons.models import EXCLUDED, REGISTERED, TESTED, Coupon, Exclusion, Result
+from process.coupons.models import Coupon, CouponStatus, Exclusion, Result
 from process.coupons.review import Change, review_entries
 from process.fleets.models import Fleet
 from process.ledger import services as ledger
@@ -98,12 +98,18 @@ def _apply(change: Change, fleet: Fleet, simulated: bool | None, actor: User) ->
     if change.outcome != "unchanged":
         for name, value in change.values.items():
             setattr(coupon, name, value)
-        coupon.status = _status(coupon, excluded=coupon.status == EXCLUDED)
+        coupon.status = _status(coupon, excluded=coupon.status == CouponStatus.EXCLUDED)
     return coupon
 
 
 def _status(coupon: Coupon, *, excluded: bool) -> str:
-    return EXCLUDED if excluded else REGISTERED if coupon.strength_mpa is None else TESTED
+    return (
+        CouponStatus.EXCLUDED
+        if excluded
+        else CouponStatus.REGISTERED
+        if coupon.strength_mpa is None
+        else CouponStatus.TESTED
+    )
 
 
 @ledger.writing()

@@ -17,8 +17,8 @@ from process.rules.roles import May
 from process.web.api import Endpoint
 from process.web.listing import LARGEST_PAGE, whole_parameter
 from process.web.lists import ListEndpoint
-from process.web.schema import row_reply
-from process.web.serializers import Body, Code, Flag, Reply, Text, Whole
+from process.web.replies import row_reply
+from process.web.serializers import Body, Boolean, Code, Reply, Text, Whole
 
 LARGEST_EVENT = 10**18
 
@@ -113,7 +113,7 @@ class NewWebhook(WebhookFields):
 
 
 class WebhookChange(WebhookFields):
-    active = Flag()
+    active = Boolean()
 
 
 class WebhookWithSecret(row_reply(Webhooks)):  # type: ignore[misc]

@@ -13,7 +13,7 @@ from process.ledger.transactions import reading
 from process.rules.roles import May
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
-from process.web.schema import dataclass_reply, page_reply
+from process.web.replies import dataclass_reply, page_reply
 from process.web.serializers import Body, Code, Number, Reason, Reply
 
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import accumulate
 
-from process.readers import CureProgress, Stage, Trace, cure_progress
-from process.recipes.cure import Reading, best_progress, is_staged, progress_pct
+from process.readers import CureProgress, TemperatureBand, TemperatureTrace, cure_progress
+from process.recipes.cure import CureReading, best_progress, is_staged, progress_pct
 from process.recipes.definition import Schedule
 
 
@@ -35,16 +35,18 @@ class Judged:
         return 100 * sum(map(min, self.hours, needed)) / sum(needed)
 
 
-def judge_log(trace: Trace, schedules: Sequence[Schedule], start: datetime, end: datetime) -> list[Judged]:
+def judge_log(trace: TemperatureTrace, schedules: Sequence[Schedule], start: datetime, end: datetime) -> list[Judged]:
     """The first to be met comes first, or else the furthest on."""
     judged = [
-        Judged(each, cure_progress(trace, [Stage(s.lowest_c, s.max_c, s.hours) for s in each.stages], start, end))
+        Judged(
+            each, cure_progress(trace, [TemperatureBand(s.lowest_c, s.max_c, s.hours) for s in each.stages], start, end)
+        )
         for each in schedules
     ]
     return sorted(judged, key=lambda each: (not each.progress.met, each.progress.met_at or end, -each.met_pct))
 
 
-def readings_for(judged: Sequence[Judged], past: Sequence[Reading], too_hot_c: float | None) -> list[Reading]:
+def readings_for(judged: Sequence[Judged], past: Sequence[CureReading], too_hot_c: float | None) -> list[CureReading]:
     """The records to add to `past`: one for each stage that the log takes further. They pass only if the log does."""
     schedules, overall = [each.schedule for each in judged], judged[0].progress
     assert overall.min_c is not None
@@ -56,25 +58,25 @@ def readings_for(judged: Sequence[Judged], past: Sequence[Reading], too_hot_c: f
         if readings and (overall.met or not any(passes)):
             break
     else:
-        return [Reading(0.0, overall.min_c, overall.max_c)]
+        return [CureReading(0.0, overall.min_c, overall.max_c)]
     # The record has the log's peak, unless that lies outside the hours that count and would only spoil them.
     last = readings.pop()
     peak = max(overall.max_c, last.max_temperature_c or overall.max_c)
-    with_peak = Reading(last.hours, last.min_temperature_c, peak)
+    with_peak = CureReading(last.hours, last.min_temperature_c, peak)
     before, after = (progress_pct(each.schedule, [*past, *readings, final], schedules) for final in (last, with_peak))
     is_too_hot = too_hot_c is not None and peak > too_hot_c
     return [*readings, with_peak if is_too_hot or after >= before else last]
 
 
-def _by_stage(judged: Judged, past: Sequence[Reading], among: Sequence[Schedule]) -> list[Reading]:
+def _by_stage(judged: Judged, past: Sequence[CureReading], among: Sequence[Schedule]) -> list[CureReading]:
     stages, ranges = judged.schedule.stages, judged.progress.ranges_c
     if not is_staged(among):
-        return [Reading(judged.hours[0], *ranges[0])] if ranges[0] else []
+        return [CureReading(judged.hours[0], *ranges[0])] if ranges[0] else []
     needed = sum(stage.hours for stage in stages)
     credited = needed * progress_pct(judged.schedule, past, among) / 100
     total, readings = max((each.hours for each in past), default=0.0), []
     for reached, range_c in zip(accumulate(judged.hours), ranges, strict=True):
         if range_c and (added := math.ceil(round((reached - credited) * 1e4, 4)) / 1e4) > 0:
             total, credited = round(total + added, 6), reached
-            readings.append(Reading(total, *range_c))
+            readings.append(CureReading(total, *range_c))
     return readings

@@ -12,7 +12,7 @@ from django.utils import timezone
 from process.imports.choices import AUTOMATIC, COLUMN, NO_COLUMN, UNIT
 from process.imports.drafts import Draft, repeat_words
 from process.imports.sources import Source, answer_field
-from process.readers import Column
+from process.readers import FileColumn
 from process.readers.units import find_unit, symbols
 from process.rules import wording
 from process.rules.errors import Fault
@@ -101,7 +101,7 @@ def _select(blank: str, choices: dict[Any, str], label: str = "") -> forms.Selec
     return forms.Select({"aria-label": label} if label else None, [("", blank), *choices.items()])
 
 
-def _title(column: Column) -> str:
+def _title(column: FileColumn) -> str:
     return f"{column.index + 1}. {column.header[:40] or 'no header'}"
 
 

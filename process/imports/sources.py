@@ -10,10 +10,10 @@ from process.fleets.models import Fleet
 from process.imports.choices import COLUMN, UNIT
 from process.imports.models import Import
 from process.imports.uploads import Upload
-from process.readers import Options, Question, Reading, Unreadable
+from process.readers import FileReading, Options, Question, Unreadable
 from process.rules.errors import Fault, Refusal
 
-Reader = Callable[[bytes, Options], Reading]
+Reader = Callable[[bytes, Options], FileReading]
 
 
 @dataclass

@@ -83,7 +83,7 @@ def _instance_maker(compiler: Any) -> Callable[[Sequence[Any]], Model]:
 
 
 @dataclass(frozen=True)
-class Table:
+class InsertedRows:
     """Stored rows of one model, which `ledger.append` takes like instances. The first column is the id."""
 
     model: type[Ledgered]
@@ -91,7 +91,7 @@ class Table:
     rows: list[tuple[Any, ...]]
 
 
-def insert(model: type[Ledgered], columns: tuple[str, ...], rows: Sequence[tuple[Any, ...]]) -> Table:
+def insert(model: type[Ledgered], columns: tuple[str, ...], rows: Sequence[tuple[Any, ...]]) -> InsertedRows:
     """Give every column but the id, as text, numbers, booleans or None. Nothing is checked or converted."""
     quote = connection.ops.quote_name
     start = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(map(quote, columns))}) VALUES "
@@ -103,7 +103,7 @@ def insert(model: type[Ledgered], columns: tuple[str, ...], rows: Sequence[tuple
             cursor.execute(f"{start}{', '.join([marks] * len(batch))} RETURNING id", [v for row in batch for v in row])
             # Ids rise in the order of the rows, though SQLite does not promise to return them in it.
             ids += sorted(pk for (pk,) in cursor.fetchall())
-    return Table(model, ("id", *columns), [(pk, *row) for pk, row in zip(ids, rows, strict=True)])
+    return InsertedRows(model, ("id", *columns), [(pk, *row) for pk, row in zip(ids, rows, strict=True)])
 
 
 def update(row: Model, values: Mapping[str, Any]) -> None:

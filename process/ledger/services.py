@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db import connection, models, transaction
 from django.utils import timezone
 
-from process.ledger.bulk import Table
+from process.ledger.bulk import InsertedRows
 from process.ledger.chain import content_digest, event_hash
 from process.ledger.jobs import nudge
 from process.ledger.models import Event, Ledgered
@@ -31,7 +31,7 @@ def append(
     actor: Any,
     subject: models.Model,
     fleet: models.Model | None = None,
-    rows: Iterable[Ledgered | Table] = (),
+    rows: Iterable[Ledgered | InsertedRows] = (),
     data: Mapping[str, Any] | None = None,
 ) -> Event:
     """Record a change, inside the service's own transaction.

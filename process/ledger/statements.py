@@ -6,7 +6,7 @@ from functools import cache
 from operator import itemgetter
 from typing import Any
 
-from process.ledger.bulk import Table
+from process.ledger.bulk import InsertedRows
 from process.ledger.models import Ledgered
 
 
@@ -24,10 +24,10 @@ def ledgered_columns(model: type[Ledgered]) -> tuple[str, ...]:
     return tuple(field.attname for field in fields if field.name not in model.unledgered)
 
 
-def state_rows(rows: Iterable[Ledgered | Table]) -> dict[str, dict[str, Any]]:
+def state_rows(rows: Iterable[Ledgered | InsertedRows]) -> dict[str, dict[str, Any]]:
     tables: dict[type[Ledgered], list[Sequence[Any]]] = {}
     for row in rows:
-        if not isinstance(row, Table):
+        if not isinstance(row, InsertedRows):
             model = type(row)
             tables.setdefault(model, []).append([plain(getattr(row, column)) for column in ledgered_columns(model)])
         elif row.rows:

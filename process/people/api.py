@@ -10,8 +10,8 @@ from process.people.models import User
 from process.rules.roles import May, Role
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
-from process.web.schema import row_reply
-from process.web.serializers import Body, Code, Flag, Moment, Reply, Text
+from process.web.replies import row_reply
+from process.web.serializers import Body, Boolean, Code, Moment, Reply, Text
 
 PersonReply = row_reply(PeopleListing)
 TokenReply = row_reply(TokenListing)
@@ -38,13 +38,13 @@ class NewPerson(PersonFields):
 
 
 class PersonChange(PersonFields):
-    active = Flag(required=False, source="is_active", help_text="False stops their sign-ins and tokens.")
+    active = Boolean(required=False, source="is_active", help_text="False stops their sign-ins and tokens.")
 
 
 class NewToken(Body):
     user = Code()
     label = Text(required=False, allow_blank=True, max_length=200)  # type: ignore[assignment]
-    read_only = Flag(required=False)  # type: ignore[assignment]
+    read_only = Boolean(required=False)  # type: ignore[assignment]
     fleets = serializers.ListField(child=Code(), required=False, allow_null=True, min_length=1, max_length=1000)
     expires_at = Moment(required=False, allow_null=True)
 

@@ -1,1 +1,1 @@
-"""Nonconformances and dispositions. Their services are in `travelers`, whose state they change."""
+"""Nonconformances and their dispositions."""

@@ -2,10 +2,10 @@
 
 from process.readers.climate import Climate, read_climate
 from process.readers.coupons import CouponRow, Coupons, read_coupons
-from process.readers.cure import CureProgress, Stage, Trace, cure_progress
+from process.readers.cure import CureProgress, TemperatureBand, TemperatureTrace, cure_progress
 from process.readers.curves import Curve, read_curve
 from process.readers.levelling import Levelling, level
-from process.readers.options import Column, Options, Question, Reading, Unreadable
+from process.readers.options import FileColumn, FileReading, Options, Question, Unreadable
 from process.readers.pad_values import PadField, PadRow, PadValues, read_pad_values
 from process.readers.placement import Offset, PadNames, Placement, match_points
 from process.readers.points import PadPattern, PatternPad, Point, Points, read_layout, read_pad_pattern, read_points
@@ -20,11 +20,12 @@ __all__ = [
     "MAX_BYTES",
     "TEMPLATE_KINDS",
     "Climate",
-    "Column",
     "CouponRow",
     "Coupons",
     "CureProgress",
     "Curve",
+    "FileColumn",
+    "FileReading",
     "Levelling",
     "Offset",
     "Options",
@@ -39,11 +40,10 @@ __all__ = [
     "Points",
     "Profile",
     "Question",
-    "Reading",
     "SegmentRow",
     "Segments",
-    "Stage",
-    "Trace",
+    "TemperatureBand",
+    "TemperatureTrace",
     "Unreadable",
     "cure_progress",
     "level",

@@ -13,14 +13,14 @@ from process.readers.cells import Cells
 from process.readers.dates import is_clock, parse_stamp, stated_zone
 from process.readers.headers import Header, Match
 from process.readers.locating import Kind
-from process.readers.options import NO_OPTIONS, Options, Question, Reading
+from process.readers.options import NO_OPTIONS, FileReading, Options, Question
 from process.readers.series import read_series
 from process.readers.table import Row, Table, either_table
 from process.readers.vocabulary import is_missing, meaning
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Climate(Reading):
+class Climate(FileReading):
     """In order of time. `times` are as written: naive, unless each has an offset. `zone` is a header's."""
 
     lines: NDArray[np.int64]

@@ -12,7 +12,7 @@ from process.readers.cells import Cells
 from process.readers.headers import CHOSEN, FALLBACK, PREFERRED, WORD, Header, Match, rank
 from process.readers.locating import Kind
 from process.readers.numbers import is_number, quoted
-from process.readers.options import NO_OPTIONS, Options, Reading
+from process.readers.options import NO_OPTIONS, FileReading, Options
 from process.readers.records import records
 from process.readers.table import Table
 from process.readers.vocabulary import fold, group, is_missing, meaning
@@ -41,7 +41,7 @@ class CouponRow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Coupons(Reading):
+class Coupons(FileReading):
     rows: tuple[CouponRow, ...]
 
 

@@ -18,7 +18,7 @@ _SLACK_SECONDS = 1e-3
 
 
 @dataclass(frozen=True)
-class Stage:
+class TemperatureBand:
     """At least `hours` within a band. The bounds are inclusive, and already hold any tolerance."""
 
     min_c: float
@@ -26,7 +26,7 @@ class Stage:
     hours: float
 
 
-class Trace:
+class TemperatureTrace:
     """One or more logs on one clock. `zone` serves a log that states none.
 
     Each moment is there once, with its lowest and highest reading, so that a repeated stretch is counted once.
@@ -66,7 +66,9 @@ class CureProgress:
         return sum((end - start).total_seconds() for start, end in self.gaps) / 3600
 
 
-def cure_progress(trace: Trace, stages: Sequence[Stage], start: datetime, end: datetime) -> CureProgress:
+def cure_progress(
+    trace: TemperatureTrace, stages: Sequence[TemperatureBand], start: datetime, end: datetime
+) -> CureProgress:
     """Count the time between two aware moments.
 
     The time between two readings counts if both are in the band and it is no gap. Time outside the band resets

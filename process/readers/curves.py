@@ -11,7 +11,7 @@ from process.readers.cells import Cells
 from process.readers.headers import NAME, WORD, Header, Match, parse_header, rank, unit_for
 from process.readers.locating import Kind
 from process.readers.numbers import candidates, is_number, quoted, shown, split_number
-from process.readers.options import NO_OPTIONS, Options, Question, Reading
+from process.readers.options import NO_OPTIONS, FileReading, Options, Question
 from process.readers.series import Series, read_series
 from process.readers.table import REPEATED_HEADERS, Table
 from process.readers.units import find_unit
@@ -22,7 +22,7 @@ _ROWS_OF_RESULTS = 20
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Curve(Reading):
+class Curve(FileReading):
     """`serial` and `area_mm2` come from the settings above the curve. `extension_mm` and `time_s` may hold NaN."""
 
     peak_load_n: float

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from process.readers.headers import Header
 from process.readers.numbers import shown
-from process.readers.options import Column
+from process.readers.options import FileColumn
 from process.readers.vocabulary import key
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ _LINES_IN_A_NOTE = 8
 def describe(table: "Table") -> dict[str, Any]:
     names = {match.column: name for name, match in table.matches.items()}
     columns = tuple(
-        Column(
+        FileColumn(
             index,
             header.text,
             table.units.get(names.get(index, "")) or _stated_unit(header),

@@ -50,7 +50,7 @@ NO_OPTIONS = Options()
 
 
 @dataclass(frozen=True)
-class Column:
+class FileColumn:
     """One column of the table that was read. `index` counts from 0."""
 
     index: int
@@ -61,7 +61,7 @@ class Column:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Reading:
+class FileReading:
     """What every result carries.
 
     `meanings` maps each meaning that a column could be given to its label. `layout` is the same for files
@@ -69,7 +69,7 @@ class Reading:
     """
 
     notes: tuple[str, ...]
-    columns: tuple[Column, ...]
+    columns: tuple[FileColumn, ...]
     meanings: Mapping[str, str]
     layout: str
     sheet: str | None
@@ -93,7 +93,7 @@ class Question:
 class Unreadable(Invalid):
     """A table was found, but it has bad rows or open questions. `reading` describes it all the same."""
 
-    def __init__(self, reading: Reading, faults: Iterable[Fault], questions: Iterable[Question]) -> None:
+    def __init__(self, reading: FileReading, faults: Iterable[Fault], questions: Iterable[Question]) -> None:
         self.reading = reading
         self.questions = tuple(questions)
         asked = [Fault(question.message, question.meaning, code=question.option) for question in self.questions]

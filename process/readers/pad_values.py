@@ -8,7 +8,7 @@ from process.readers.cells import Cells
 from process.readers.headers import parse_header
 from process.readers.locating import Kind
 from process.readers.numbers import quoted
-from process.readers.options import NO_OPTIONS, Options, Reading
+from process.readers.options import NO_OPTIONS, FileReading, Options
 from process.readers.records import check_unique, records
 from process.readers.table import Row, Table
 from process.readers.units import find_unit
@@ -35,7 +35,7 @@ class PadRow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PadValues(Reading):
+class PadValues(FileReading):
     rows: tuple[PadRow, ...]
 
 

@@ -8,7 +8,7 @@ from process.readers.cells import Cells
 from process.readers.headers import Header, Match, unit_for
 from process.readers.locating import Kind
 from process.readers.numbers import is_number, quoted
-from process.readers.options import NO_OPTIONS, Options, Reading
+from process.readers.options import NO_OPTIONS, FileReading, Options
 from process.readers.records import check_unique, records, refuse_too_long
 from process.readers.row_types import is_value
 from process.readers.table import Row, Table, either_table
@@ -27,7 +27,7 @@ class Point:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Points(Reading):
+class Points(FileReading):
     rows: tuple[Point, ...]
 
 
@@ -45,7 +45,7 @@ class PatternPad:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PadPattern(Reading):
+class PadPattern(FileReading):
     rows: tuple[PatternPad, ...]
 
 

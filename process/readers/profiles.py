@@ -12,7 +12,7 @@ from process.readers.headers import NAME, Header, Match, rank, unit_for
 from process.readers.levelling import FEWEST_POINTS, level
 from process.readers.locating import Kind
 from process.readers.numbers import is_number
-from process.readers.options import NO_OPTIONS, Options, Reading, Region
+from process.readers.options import NO_OPTIONS, FileReading, Options, Region
 from process.readers.series import read_series
 from process.readers.table import Table
 from process.readers.vocabulary import meaning
@@ -22,7 +22,7 @@ _MEANINGS = ("distance", "height")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Profile(Reading):
+class Profile(FileReading):
     """`height_um` is as the file has it. The rest is as in `Levelling`."""
 
     lines: NDArray[np.int64]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from process.readers.cells import Cells
 from process.readers.locating import Kind
-from process.readers.options import NO_OPTIONS, Options, Reading
+from process.readers.options import NO_OPTIONS, FileReading, Options
 from process.readers.records import check_unique, records
 from process.readers.table import Table
 from process.readers.vocabulary import is_missing, meaning
@@ -19,7 +19,7 @@ class SegmentRow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Segments(Reading):
+class Segments(FileReading):
     rows: tuple[SegmentRow, ...]
 
 

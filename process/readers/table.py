@@ -13,7 +13,7 @@ from process.readers.describing import describe
 from process.readers.headers import FALLBACK, WORD, Header, holds, parse_header, rank
 from process.readers.locating import Candidate, Kind, chosen_columns, find_tables, is_same_in_another_unit, match_table
 from process.readers.numbers import is_number, quoted
-from process.readers.options import Options, Question, Reading, Unreadable
+from process.readers.options import FileReading, Options, Question, Unreadable
 from process.readers.row_types import is_comment, is_unit_row, is_value
 from process.readers.sheets import PADDING, SPACE, align, open_sheets
 from process.readers.units import find_unit
@@ -273,7 +273,7 @@ class Table:
         self.ask(Question("columns", f"{message} Choose its column among {listed}.", titles, name))
 
     def refuse(self) -> NoReturn:
-        raise Unreadable(Reading(**describe(self)), sorted(self.faults, key=lambda f: f.row or 1e9), self.questions)
+        raise Unreadable(FileReading(**describe(self)), sorted(self.faults, key=lambda f: f.row or 1e9), self.questions)
 
     def require_rows(self, count: int, fewest: int) -> None:
         """Refuse now, if there is reason to."""
@@ -284,7 +284,7 @@ class Table:
             self.refuse()
 
     def finish(self, count: int) -> dict[str, Any]:
-        """The fields of a `Reading`, for a table that gave `count` rows; or the refusal."""
+        """The fields of a `FileReading`, for a table that gave `count` rows; or the refusal."""
         self.require_rows(count, 1)
         return describe(self)
 

@@ -20,7 +20,7 @@ from process.rules.errors import Invalid
 from process.rules.roles import May
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
-from process.web.schema import row_reply
+from process.web.replies import row_reply
 from process.web.serializers import Body, Code, FaultReply, Reply, Text, Whole
 
 

@@ -8,7 +8,7 @@ from process.recipes.formulas import rounded
 
 
 @dataclass(frozen=True)
-class Reading:
+class CureReading:
     """One cure record: the total hours so far, and the temperatures that it vouches for."""
 
     hours: float
@@ -24,7 +24,7 @@ def is_staged(schedules: Iterable[Schedule]) -> bool:
     return any(len(schedule.stages) > 1 for schedule in schedules)
 
 
-def progress_pct(schedule: Schedule, readings: Sequence[Reading], among: Sequence[Schedule]) -> float:
+def progress_pct(schedule: Schedule, readings: Sequence[CureReading], among: Sequence[Schedule]) -> float:
     """How much of a schedule the readings meet, from 0 to 100. `among` is all the recipe's schedules.
 
     Where each has one stage, a reading is a total and stands alone, so a cold one takes nothing away. Otherwise each
@@ -45,7 +45,7 @@ def progress_pct(schedule: Schedule, readings: Sequence[Reading], among: Sequenc
     return rounded(100 * (1 - sum(left) / sum(stage.hours for stage in schedule.stages)))
 
 
-def best_progress(schedules: Sequence[Schedule], readings: Sequence[Reading]) -> tuple[float, str]:
+def best_progress(schedules: Sequence[Schedule], readings: Sequence[CureReading]) -> tuple[float, str]:
     """The furthest that any schedule has got, and its name."""
     reached = ((progress_pct(each, readings, schedules), each.name) for each in schedules)
     progress, name = max(reached, key=lambda found: found[0])

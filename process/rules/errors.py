@@ -9,13 +9,24 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing that is wrong, and where. `row` counts from 1."""
+    """One thing that is wrong, and where. `row` counts from 1.
+
+    The `message` is for people alone. Code tells faults apart by their place, their `code`, what they are `about`
+    (a supply's code, or the kind of one that is missing) and the other `facts` that the message states.
+    """
 
     message: str
     field: str | None = None
     pad: str | None = None
     row: int | None = None
     code: str | None = None
+    about: str | None = None
+    facts: tuple[object, ...] = ()
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """All but the words. Two faults with a `code` are the same fault if this is equal."""
+        return self.field, self.pad, self.row, self.code, self.about, self.facts
 
     def __str__(self) -> str:
         place = [f"row {self.row}" if self.row is not None else "", f"pad {self.pad}" if self.pad else "", self.field]

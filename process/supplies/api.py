@@ -16,7 +16,7 @@ from process.supplies.listings import Calibrations, Instruments, Lots, Mixes
 from process.supplies.models import MATERIALS, Instrument, Lot, Mix
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
-from process.web.schema import row_reply
+from process.web.replies import row_reply
 from process.web.serializers import Body, Code, Day, Moment, Number, Reason, Text
 
 

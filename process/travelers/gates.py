@@ -10,19 +10,23 @@ from django.utils import timezone
 
 from process.ledger.coded import find, with_keys
 from process.people.models import User
-from process.people.qualifications import is_qualified
+from process.qualifications.validity import is_qualified
 from process.recipes.definition import Adhesive, Step
 from process.rules import wording
 from process.rules.errors import Conflict, Fault, Invalid
 from process.rules.inputs import CODE_LENGTH, fold
 from process.supplies.models import Instrument, Lot, Mix
 from process.travelers.history import History
+from process.travelers.progress import outcomes_that_allow
+from process.travelers.states import StepState
 
 MOST_SUPPLIES = 50
 
 
 @dataclass(frozen=True)
 class Supplies:
+    """The lots, instruments and mix that a record names."""
+
     lots: Sequence[Lot] = ()
     instruments: Sequence[Instrument] = ()
     mix: Mix | None = None
@@ -55,74 +59,96 @@ def refuse(faults: Sequence[Fault]) -> None:
         raise Conflict(code=faults[0].code, faults=faults)
 
 
+def newly_closed(closed: Iterable[Fault], closed_before: Iterable[Fault]) -> list[Fault]:
+    """The gates that a correction closes: those that were open before it, or closed on other facts."""
+    known = {gate.identity for gate in closed_before}
+    return [gate for gate in closed if gate.identity not in known]
+
+
 def order_gates(history: History, step: Step) -> list[Fault]:
-    """What no deviation overrides."""
+    """The gates that no deviation overrides: scrap, or else the first earlier step that is not done."""
     if history.is_scrapped:
         return [Fault(f"Segment {history.segment} is scrapped, which is final.", code="segment_scrapped")]
-    progress = history.progress
-    enough = ("done", "nonconforming") if step.during_hold else ("done",)
-    faults = []
+    enough = outcomes_that_allow(step)
     for key, state in history.states.items():
-        if state != "done" and key in history.recipe.earlier[step.key]:
-            pads = [pad for pad in history.pads if progress.outcome(key, pad) not in enough]
+        if state == StepState.DONE or key not in history.recipe.earlier[step.key]:
+            continue
+        if pads := [pad for pad in history.pads if history.progress.outcome(key, pad) not in enough]:
             which = "" if len(pads) == len(history.pads) else f" for {wording.listed(pads)}"
-            faults += [
-                Fault(f"{step.name} comes after {key}, which is not done{which}.", code="step_not_ready")
-            ] * bool(pads)
-    return faults[:1]
+            return [Fault(f"{step.name} comes after {key}, which is not done{which}.", code="step_not_ready")]
+    return []
 
 
 def hold_gates(history: History, step: Step) -> list[Fault]:
     if step.during_hold or not history.progress.open:
         return []
-    names = wording.listed(f"NC-{held.id}" for held in history.progress.open)
+    names = wording.listed(f"NC-{hold.id}" for hold in history.progress.open)
     return [Fault(f"Segment {history.segment} is on hold for {names}. Ask quality.", code="segment_on_hold")]
 
 
 def person_gates(step: Step, person: User, at: datetime) -> list[Fault]:
     if not step.gates.qualification or is_qualified(person, step.key, at):
         return []
-    message = f"{person} holds no qualification for {step.key} on {timezone.localdate(at)}. Ask quality for one."
-    return [Fault(message, code="not_qualified")]
+    day = timezone.localdate(at)
+    message = f"{person} holds no qualification for {step.key} on {day}. Ask quality for one."
+    return [Fault(message, code="not_qualified", facts=(day,))]
 
 
 def lot_gates(lot: Lot, at: datetime, field: str = "lots") -> Iterator[Fault]:
     if lot.quarantined:
-        yield Fault(f"Lot {lot} is in quarantine. Use another lot.", field, code="lot_quarantined")
+        yield Fault(f"Lot {lot} is in quarantine. Use another lot.", field, code="lot_quarantined", about=lot.code)
     if lot.expires_on < timezone.localdate(at):
-        yield Fault(f"Lot {lot} expired on {lot.expires_on}. Use another lot.", field, code="lot_expired")
+        message = f"Lot {lot} expired on {lot.expires_on}. Use another lot."
+        yield Fault(message, field, code="lot_expired", about=lot.code)
 
 
 def instrument_gates(instrument: Instrument, at: datetime) -> Iterator[Fault]:
     if instrument.calibrated_until < timezone.localdate(at):
         message = f"The calibration of {instrument} ran out on {instrument.calibrated_until}. Use another instrument."
-        yield Fault(message, "instruments", code="instrument_overdue")
+        yield Fault(message, "instruments", code="instrument_overdue", about=instrument.code)
 
 
 def mix_gates(mix: Mix, adhesive: Adhesive, at: datetime) -> Iterator[Fault]:
+    """The closed gates of a mix. Each is about the mix, except those of its lot, which are about the lot."""
     yield from lot_gates(mix.lot, at, "mix")
     if not adhesive.in_ratio(mix.base_g, mix.accelerator_g):
-        error = f"{adhesive.ratio_error_pct(mix.base_g, mix.accelerator_g):+.1f} %"
-        message = f"Mix {mix} is off ratio by {error}, and ±{adhesive.ratio_tolerance_pct:g} % is allowed."
-        yield Fault(f"{message} Make a new mix.", "mix", code="mix_off_ratio")
-    if at > (end := mix.mixed_at + timedelta(minutes=adhesive.work_life_minutes)):
+        error_pct = round(adhesive.ratio_error_pct(mix.base_g, mix.accelerator_g), 1)
+        message = f"Mix {mix} is off ratio by {error_pct:+.1f} %, and ±{adhesive.ratio_tolerance_pct:g} % is allowed."
+        yield Fault(f"{message} Make a new mix.", "mix", code="mix_off_ratio", about=mix.code, facts=(error_pct,))
+    end = mix.mixed_at + timedelta(minutes=adhesive.work_life_minutes)
+    if at > end:
+        # A form gives times to the minute, so a correction that only drops the seconds closes no new gate.
+        minute = end.replace(second=0, microsecond=0)
         message = f"Mix {mix} passed its {adhesive.work_life_minutes:g}-minute work life at {wording.moment(end)}."
-        yield Fault(f"{message} Make a new mix.", "mix", code="mix_expired")
+        yield Fault(f"{message} Make a new mix.", "mix", code="mix_expired", about=mix.code, facts=(minute,))
 
 
 def supply_gates(
     step: Step, adhesive: Adhesive, supplies: Supplies, at: datetime, fields: Collection[str]
 ) -> list[Fault]:
-    """`fields` are the keys that have a value, on which the need for an instrument can depend."""
+    """The closed gates of the supplies that were named, and one for each that the step needs and was not.
+
+    `fields` are the keys that have a value, on which the need for an instrument can depend.
+    """
     faults = [fault for lot in supplies.lots for fault in lot_gates(lot, at)]
     faults += [fault for instrument in supplies.instruments for fault in instrument_gates(instrument, at)]
     if mix := supplies.mix:
         if at < mix.mixed_at:
             raise Invalid(f"Mix {mix} was made at {wording.moment(mix.mixed_at)}, after this work.", field="mix")
         faults += mix_gates(mix, adhesive, at)
-    materials, kinds = {lot.material for lot in supplies.lots}, {each.kind for each in supplies.instruments}
-    missing = [("mix", "the mix")] * (step.gates.mix and not mix)
-    missing += [("lots", f"the {material} lot") for material in step.gates.lots if material not in materials]
-    needed = (gate.kind for gate in step.gates.instruments if gate.when is None or gate.when in fields)
-    missing += [("instruments", f"the {kind}") for kind in needed if kind not in kinds]
-    return faults + [Fault(f"Name {what} that you used.", field, code="supply_missing") for field, what in missing]
+    return [*faults, *_missing_supplies(step, supplies, fields)]
+
+
+def _missing_supplies(step: Step, supplies: Supplies, fields: Collection[str]) -> Iterator[Fault]:
+    """Each fault is about what is missing: `mix`, a lot's material or an instrument's kind."""
+    if step.gates.mix and not supplies.mix:
+        yield Fault("Name the mix that you used.", "mix", code="supply_missing", about="mix")
+    materials = {lot.material for lot in supplies.lots}
+    for material in step.gates.lots:
+        if material not in materials:
+            yield Fault(f"Name the {material} lot that you used.", "lots", code="supply_missing", about=material)
+    kinds = {instrument.kind for instrument in supplies.instruments}
+    for gate in step.gates.instruments:
+        is_needed = gate.when is None or gate.when in fields
+        if is_needed and gate.kind not in kinds:
+            yield Fault(f"Name the {gate.kind} that you used.", "instruments", code="supply_missing", about=gate.kind)

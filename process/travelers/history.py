@@ -16,7 +16,8 @@ from process.recipes.definition import Definition, Step
 from process.rules.errors import Invalid, NotFound
 from process.rules.inputs import CODE_LENGTH, fold
 from process.travelers.models import Measurement, Record, Release, Traveler, Usage
-from process.travelers.progress import Held, Measured, Progress, Recorded
+from process.travelers.progress import Hold, Measured, Progress, Recorded
+from process.travelers.states import StepState, TravelerStatus
 
 
 @dataclass
@@ -25,7 +26,7 @@ class History:
 
     segment: Segment
     records: list[Recorded] = field(default_factory=list)
-    holds: list[Held] = field(default_factory=list)
+    holds: list[Hold] = field(default_factory=list)
     releases: list[tuple[int, int]] = field(default_factory=list)
 
     @property
@@ -48,7 +49,7 @@ class History:
         return progress
 
     @cached_property
-    def states(self) -> dict[str, str]:
+    def states(self) -> dict[str, StepState]:
         return self.progress.states()
 
     def changed(self) -> None:
@@ -77,12 +78,14 @@ class History:
         return release if all(record.original <= after_record for record in self.records) else None
 
     @property
-    def status(self) -> str:
+    def status(self) -> TravelerStatus:
         if self.is_scrapped:
-            return "scrapped"
+            return TravelerStatus.SCRAPPED
         if self.progress.open:
-            return "on_hold"
-        return "released" if self.release_id else "finished" if self.is_finished else "in_progress"
+            return TravelerStatus.ON_HOLD
+        if self.release_id:
+            return TravelerStatus.RELEASED
+        return TravelerStatus.FINISHED if self.is_finished else TravelerStatus.IN_PROGRESS
 
     @property
     def mix_ids(self) -> frozenset[int]:
@@ -134,7 +137,7 @@ def load_histories(found: Sequence[Segment]) -> list[History]:
         (records[record_id].lots if lot else records[record_id].instruments).append(lot or instrument)
     _load_measurements(histories, records)
     for traveler_id, *held in _holds(ids):
-        histories[traveler_id].holds.append(Held(*held))
+        histories[traveler_id].holds.append(Hold(*held))
     for traveler_id, release_id, after_record in _releases(ids):
         histories[traveler_id].releases.append((release_id, after_record))
     return list(histories.values())

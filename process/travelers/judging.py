@@ -7,13 +7,14 @@ from datetime import datetime
 from typing import Any
 
 from process.fleets.models import Pad
-from process.recipes.cure import Reading, best_progress
+from process.recipes.cure import CureReading, best_progress
 from process.recipes.definition import Field, Step, Value
 from process.recipes.formulas import FORMULAS, rounded
 from process.rules import wording
 from process.rules.errors import Fault, Invalid
 from process.travelers.entries import Entered
 from process.travelers.progress import SEGMENT, Measured, Progress, Recorded
+from process.travelers.states import Outcome
 
 # Hours are typed to a few digits, and a record's time to the minute.
 CURE_SLACK_HOURS = 1 / 60
@@ -104,17 +105,17 @@ class Work:
             since = f"{passed:.2f} h between the last pad's {bonded.step}, at {wording.moment(bonded.performed_at)},"
             raise Invalid(f"{hours:g} h is more than the {since} and this record.", field=sources["hours"])
 
-        now = Reading(hours, min_temperature_c, max_temperature_c)
+        now = CureReading(hours, min_temperature_c, max_temperature_c)
         tries = self.progress.tries[self.step.key]
         pasts = {tuple(cure_reading(self.step, each) for each in tries.get(pad.name, ())) for pad in self.pads}
         schedules = self.progress.recipe.adhesive.cure_schedules
         return min(best_progress(schedules, [*past, now]) for past in pasts or {()})
 
 
-def cure_reading(step: Step, record: Recorded) -> Reading:
+def cure_reading(step: Step, record: Recorded) -> CureReading:
     assert step.cure_field
     found: dict[str, Any] = {argument: record.value(SEGMENT, key) for argument, key in step.cure_field.sources.items()}
-    return Reading(**found)
+    return CureReading(**found)
 
 
 def _hours(start: datetime, end: datetime) -> float:
@@ -123,13 +124,18 @@ def _hours(start: datetime, end: datetime) -> float:
 
 def _judged(field: Field, pad: str, value: Value, note: str, given: dict[str, float]) -> Measured:
     if (window := field.window) is None:
-        return Measured(pad, field.key, value, "pass", None, None, note)
+        return Measured(pad, field.key, value, Outcome.PASS, None, None, note)
     low, high = window.bounds(given)
     if isinstance(value, bool | str):
         inside = value == window.equals
     else:
         inside = (low is None or value >= low) and (high is None or value <= high)
-    outcome = "pass" if inside else "repeat" if window.otherwise == "repeat" else "nonconforming"
+    if inside:
+        outcome = Outcome.PASS
+    elif window.otherwise == "repeat":
+        outcome = Outcome.REPEAT
+    else:
+        outcome = Outcome.NONCONFORMING
     return Measured(pad, field.key, value, outcome, low, high, note)
 
 

@@ -8,8 +8,6 @@ from process.recipes.models import Recipe
 from process.rules.inputs import CODE_LENGTH
 from process.supplies.models import Instrument, Lot, Mix
 
-STATUSES = ("in_progress", "on_hold", "finished", "released", "scrapped")
-RESULTS = ("pass", "repeat", "nonconforming")
 TEXT_VALUE_LENGTH = 200
 
 

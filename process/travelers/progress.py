@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from process.recipes.definition import Definition, Step, Value
+from process.travelers.states import Outcome, PadState, StepState
 
 SEGMENT = ""  # stands for the pad of a segment's value
 
@@ -15,7 +16,7 @@ class Measured(NamedTuple):
     pad: str
     field: str
     value: Value
-    outcome: str
+    outcome: Outcome
     low: float | None
     high: float | None
     note: str
@@ -35,7 +36,7 @@ class Recorded:
     performed_by: str
     by: str
     entered_at: datetime
-    result: str = "pass"
+    result: Outcome = Outcome.PASS
     note: str = ""
     deviation: str = ""
     reason: str = ""
@@ -66,7 +67,7 @@ class Recorded:
 
 
 @dataclass(frozen=True)
-class Held:
+class Hold:
     """A nonconformance, and its disposition if it has one."""
 
     id: int
@@ -81,20 +82,28 @@ class Held:
     after_record: int | None
 
 
+def outcomes_that_allow(step: Step) -> set[PadState]:
+    """The states in which a pad's earlier steps let this one begin.
+
+    A step that goes on during a hold, as a cure does, does not wait for the dispositions of those before it.
+    """
+    return {PadState.DONE, PadState.NONCONFORMING} if step.during_hold else {PadState.DONE}
+
+
 class Progress:
     """`tries[step][pad]` holds the records that count for a pad's current attempt, oldest first.
 
     `newest[step][pad]` is the pad's last record of the step in any attempt.
     """
 
-    def __init__(self, recipe: Definition, pads: Iterable[str], holds: Iterable[Held] = ()) -> None:
+    def __init__(self, recipe: Definition, pads: Iterable[str], holds: Iterable[Hold] = ()) -> None:
         self.recipe = recipe
         self.attempts = dict.fromkeys(pads, 1)
         self.tries: dict[str, dict[str, list[Recorded]]] = {key: {} for key in recipe.step_by_key}
         self.newest: dict[str, dict[str, Recorded]] = {key: {} for key in recipe.step_by_key}
         self.open = [held for held in holds if held.decision is None]
 
-    def replay(self, records: Iterable[Recorded], holds: Iterable[Held]) -> Iterator[Recorded]:
+    def replay(self, records: Iterable[Recorded], holds: Iterable[Hold]) -> Iterator[Recorded]:
         """Gives each uncorrected record with the state before it. The caller then passes it to `add`."""
         reworks = sorted(
             (held for held in holds if held.decision == "rework"), key=lambda held: held.disposition_id or 0
@@ -113,7 +122,7 @@ class Progress:
         for pad in record.pads:
             tries.setdefault(pad, []).append(record)
 
-    def _rework(self, held: Held) -> None:
+    def _rework(self, held: Hold) -> None:
         self._reopen(self.recipe.onward[held.rework_step or ""], held.rework_pads or ())
         for pad in held.rework_pads or ():
             self.attempts[pad] += 1
@@ -170,17 +179,18 @@ class Progress:
         records = (self.latest(key, pad) for pad in pads for key in step.after)
         return max(filter(None, records), key=lambda record: record.performed_at, default=None)
 
-    def states(self) -> dict[str, str]:
-        """Each step, in order, as `waiting`, `ready` or `done`.
-
-        A step that goes on during a hold, as a cure does, does not wait for the dispositions of those before it.
-        """
+    def states(self) -> dict[str, StepState]:
+        """The state of each step, in order."""
         outcomes = {key: self._outcomes(key) for key in self.tries}
         states = {}
         for step in self.recipe.in_order:
-            enough = {"done", "nonconforming"} if step.during_hold else {"done"}
-            ready = all(outcomes[key] <= enough for key in self.recipe.earlier[step.key])
-            states[step.key] = "done" if outcomes[step.key] == {"done"} else "ready" if ready else "waiting"
+            enough = outcomes_that_allow(step)
+            if outcomes[step.key] == {PadState.DONE}:
+                states[step.key] = StepState.DONE
+            elif all(outcomes[key] <= enough for key in self.recipe.earlier[step.key]):
+                states[step.key] = StepState.READY
+            else:
+                states[step.key] = StepState.WAITING
         return states
 
     def _outcomes(self, key: str) -> set[str]:

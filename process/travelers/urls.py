@@ -17,5 +17,4 @@ urlpatterns = [
     path("fleets/<code:code>/segments/", segments.FleetSegmentsPage.as_view(), name="fleet-segments"),
     path("mixes/<code:code>/correct/", mixes.CorrectMixPage.as_view(), name="mix-correct"),
     path("api/v1/", include("process.travelers.api.urls")),
-    path("", include("process.travelers.quality_urls")),
 ]

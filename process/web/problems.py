@@ -5,7 +5,6 @@ import json
 import logging
 import sys
 from collections.abc import Iterator
-from dataclasses import asdict
 from http import HTTPStatus
 from typing import Any
 
@@ -96,7 +95,10 @@ def problem(refusal: Refusal) -> HttpResponse:
         "status": refusal.status,
         "code": refusal.code,
         "detail": str(refusal),
-        "errors": [asdict(fault) for fault in refusal.faults],
+        "errors": [
+            {"message": fault.message, "field": fault.field, "pad": fault.pad, "row": fault.row, "code": fault.code}
+            for fault in refusal.faults
+        ],
         **refusal.extra,
     }
     # The standard library's encoder, because a message may quote a broken character that orjson refuses.

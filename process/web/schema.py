@@ -1,35 +1,22 @@
 """The OpenAPI document: what all routes share is added here, and lists describe themselves."""
 
 import re
-from dataclasses import fields
-from datetime import date, datetime
-from functools import cache
 from http import HTTPStatus
-from types import NoneType, UnionType
-from typing import Any, cast, get_args, get_origin
+from typing import Any, cast
 
 from django.urls import resolve
 from drf_spectacular.openapi import AutoSchema
-from drf_spectacular.utils import OpenApiParameter, inline_serializer
+from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
 
 from process.rules.inputs import LARGEST_NUMBER
 from process.rules.roles import May
 from process.web.idempotency import KEY_LENGTH
-from process.web.listing import LARGEST_OFFSET, LARGEST_PAGE, PAGE_SIZE, Column, Listing
+from process.web.listing import LARGEST_OFFSET, LARGEST_PAGE, PAGE_SIZE, Listing
 from process.web.problems import MEDIA_TYPE
-from process.web.serializers import Body, Number, Problem, Reason, Reply, Text, Whole
+from process.web.replies import page_reply
+from process.web.serializers import Body, Number, Problem, Reason, Text, Whole
 
-_FIELDS: dict[type, Any] = {
-    str: serializers.CharField,
-    int: serializers.IntegerField,
-    float: serializers.FloatField,
-    bool: serializers.BooleanField,
-    date: serializers.DateField,
-    datetime: serializers.DateTimeField,
-    list: serializers.ListField,
-    dict: serializers.DictField,
-}
 _PROBLEMS = {
     400: "Bad input. `errors` names each field, pad and row.",
     401: "There is no valid token.",
@@ -47,50 +34,6 @@ _PROBLEMS = {
 _OF_READS = (400, 401, 403, 404, 500, 503)
 _OF_WRITES = (*_OF_READS, 409, 411, 413, 415, 507)
 _REPLAYED = {"description": "`true` where a key repeats its first answer.", "schema": {"type": "string"}}
-
-
-def _field(column: Column, shape: Any) -> Any:
-    if shape is not None:
-        return shape(allow_null=column.null)
-    if column.choices and column.type is str:
-        return serializers.ChoiceField(column.choices, allow_null=column.null)
-    words = {"child": serializers.CharField()} if column.type is list else {}
-    return _FIELDS[column.type](allow_null=column.null, **words)
-
-
-@cache
-def row_reply(listing: Any) -> Any:
-    """The serializer class of one row, for `extend_schema(responses=...)`.
-
-    A list holds strings, unless the listing's `shapes` has that column's key and something that makes its field.
-    """
-    shapes = getattr(listing, "shapes", {})
-    described = {column.key: _field(column, shapes.get(column.key)) for column in listing.columns}
-    return type(inline_serializer(listing.name, described))
-
-
-@cache
-def page_reply(listing: Any) -> Any:
-    following = serializers.CharField(allow_null=True, help_text="The next page's URL, or null on the last page.")
-    return type(inline_serializer(f"{listing.name}Page", {"results": row_reply(listing)(many=True), "next": following}))
-
-
-@cache
-def dataclass_reply(answer: Any, prefix: str) -> Any:
-    """The serializer class that describes a dataclass, named with `prefix`, as are those inside it."""
-    described = {field.name: _hinted_field(field.type, prefix) for field in fields(answer)}
-    return type(f"{prefix}{answer.__name__}", (Reply,), {"__doc__": answer.__doc__, **described})
-
-
-def _hinted_field(hint: Any, prefix: str, **options: Any) -> Any:
-    origin, inner = get_origin(hint), get_args(hint)
-    if origin is UnionType:
-        return _hinted_field(next(each for each in inner if each is not NoneType), prefix, allow_null=True)
-    if origin is tuple:
-        return serializers.ListField(child=_hinted_field(inner[0], prefix), **options)
-    if origin is dict:
-        return serializers.DictField(child=_hinted_field(inner[1], prefix), **options)
-    return (_FIELDS.get(hint) or dataclass_reply(hint, prefix))(**options)
 
 
 def _list_parameters(listing: Listing) -> list[OpenApiParameter]:

@@ -27,7 +27,7 @@ from process.coupons.listings import Coupons
 from process.ledger.models import GENESIS_HASH, Event, Head
 from process.ledger.transactions import reading
 from process.recipes.models import Recipe
-from process.travelers.api.documents import traveler_document
+from process.travelers.documents import traveler_document
 
 
 class Writer:

@@ -11,7 +11,7 @@ from analytics.dossiers.evidence import own_events, own_files, witness_coupons
 from analytics.limits.current import current_limits
 from process.attachments.models import Attachment
 from process.coupons.listings import Coupons
-from process.coupons.models import EXCLUDED, Exclusion
+from process.coupons.models import CouponStatus, Exclusion
 from process.ledger.models import Event
 from process.people.models import User
 
@@ -42,7 +42,9 @@ class Content:
 def load_content(dossier: Dossier) -> Content:
     """Call it in the `reading()` that loaded the dossier."""
     coupons = witness_coupons(dossier)
-    excluded = Exclusion.objects.filter(coupon__in=coupons.filter(status=EXCLUDED).values("pk")).order_by("pk")
+    excluded = Exclusion.objects.filter(coupon__in=coupons.filter(status=CouponStatus.EXCLUDED).values("pk")).order_by(
+        "pk"
+    )
     return Content(
         dossier=dossier,
         coupons=Coupons().values(coupons),

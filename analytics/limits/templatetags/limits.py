@@ -7,7 +7,7 @@ from analytics.limits.flags import flagged, open_flags
 from analytics.limits.forms import METHOD_MEANINGS
 from analytics.limits.models import FlagReview
 from analytics.methods.strength import wording
-from process.coupons.models import TESTED, Coupon
+from process.coupons.models import Coupon, CouponStatus
 
 register = template.Library()
 
@@ -34,7 +34,7 @@ def meaning(method: str) -> str:
 
 @register.inclusion_tag("limits/coupon_flags.html")
 def coupon_flags(coupon: Coupon, may_review: bool) -> dict[str, Any]:
-    is_tested = coupon.status == TESTED
+    is_tested = coupon.status == CouponStatus.TESTED
     return {
         "coupon": coupon,
         "is_outlier": is_tested and coupon.serial in flagged(current_limits(coupon.fleet), "outlier"),

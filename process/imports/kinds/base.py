@@ -13,7 +13,7 @@ from process.imports.sources import Source
 from process.imports.uploads import Upload
 from process.ledger.transactions import writing
 from process.people.models import User
-from process.readers import Options, Reading
+from process.readers import FileReading, Options
 from process.rules.errors import Fault
 from process.rules.roles import May
 
@@ -82,7 +82,7 @@ class Kind:
     def options(self, options: Options, values: Mapping[str, Any]) -> Options:
         return options
 
-    def read(self, data: bytes, options: Options) -> Reading:
+    def read(self, data: bytes, options: Options) -> FileReading:
         raise NotImplementedError
 
     def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:

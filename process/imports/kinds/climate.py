@@ -14,13 +14,13 @@ from process.imports.kinds.base import Stored, counted
 from process.imports.kinds.steps import StepKind
 from process.imports.sources import Source
 from process.people.models import User
-from process.readers import Options, Reading, Trace, read_climate, thin
+from process.readers import FileReading, Options, TemperatureTrace, read_climate, thin
 from process.recipes.definition import Step
 from process.rules import wording
 from process.rules.errors import Conflict, Invalid
 from process.travelers import gates
 from process.travelers.judging import cure_reading
-from process.travelers.services.recording import Outcome
+from process.travelers.services.recording import StoredWork
 from process.web.forms import MomentField
 
 MOST_GAPS_DRAWN = 100
@@ -54,7 +54,7 @@ class ClimateLog(StepKind):
     def options(self, options: Options, values: Mapping[str, Any]) -> Options:
         return replace(options, start=values.get("start"))
 
-    def read(self, data: bytes, options: Options) -> Reading:
+    def read(self, data: bytes, options: Options) -> FileReading:
         return read_climate(data, options)
 
     def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:
@@ -71,7 +71,7 @@ class ClimateLog(StepKind):
             raise Invalid("One start cannot serve several logs with no dates. Send one of them.", field="start")
         if any(log.zone is None and log.times[0].tzinfo is None for log in logs):
             self.preview.notes.append(f"Times with no zone are taken to be in the site's, {zone}.")
-        trace = Trace(logs, zone)
+        trace = TemperatureTrace(logs, zone)
         start, end = bonded.performed_at, self._end(trace)
         judged = judge_log(trace, history.recipe.adhesive.cure_schedules, start, end)
         if not judged[0].progress.readings:
@@ -85,7 +85,7 @@ class ClimateLog(StepKind):
             self.provenance += f" The log has no dates: its start was given as {wording.moment(values['start'])}."
         self.provenance += " Gaps in the log and time outside the schedule's band are not counted."
 
-    def _end(self, trace: Trace) -> datetime:
+    def _end(self, trace: TemperatureTrace) -> datetime:
         if trace.seconds[-1] <= self.at.timestamp() or "performed_at" in self.values:
             return self.at
         self.preview.warnings.append("The log runs on into the future. Check the logger's clock and time zone.")
@@ -97,7 +97,7 @@ class ClimateLog(StepKind):
         sizes = {"final_grit_um": self.history.segment.final_grit_um, "pad_diameter_mm": 0.0}
         return field.window.bounds(sizes)[1] if field and field.window else None
 
-    def _show(self, trace: Trace, judged: Sequence[Judged], start: datetime, end: datetime) -> None:
+    def _show(self, trace: TemperatureTrace, judged: Sequence[Judged], start: datetime, end: datetime) -> None:
         preview, best = self.preview, judged[0].progress
         preview.labels = {"schedule": "Schedule", "outcome": "State", "counted_hours": "Counted, h"}
         preview.labels |= {"needed_hours": "Needed, h", "met_at": "Met at"}
@@ -125,7 +125,7 @@ class ClimateLog(StepKind):
         )
 
     def store(self, actor: User) -> Stored:
-        outcomes: list[Outcome] = []
+        outcomes: list[StoredWork] = []
         entered = {field.key for field in self.step.entered}
         for reading in self.readings:
             values = {key: value for name, value in asdict(reading).items() if (key := self._keys[name]) in entered}
@@ -145,7 +145,7 @@ def _local(seconds: float) -> str:
 
 
 def _figure(
-    trace: Trace, best: Judged, start: datetime, end: datetime, gaps: Sequence[tuple[datetime, datetime]]
+    trace: TemperatureTrace, best: Judged, start: datetime, end: datetime, gaps: Sequence[tuple[datetime, datetime]]
 ) -> dict[str, Any]:
     inside = np.flatnonzero((trace.seconds >= start.timestamp()) & (trace.seconds <= end.timestamp() + 1))
     shown = inside[np.union1d(thin(trace.coolest_c[inside]), thin(trace.hottest_c[inside]))]

@@ -16,7 +16,7 @@ from process.imports.kinds.base import Kind, Stored, counted
 from process.imports.sources import Source
 from process.imports.uploads import Upload
 from process.people.models import User
-from process.readers import Options, Reading, read_coupons
+from process.readers import FileReading, Options, read_coupons
 from process.rules.errors import TooLarge
 from process.rules.roles import May
 from process.rules.specimens import GEOMETRIES, LOADS
@@ -111,7 +111,7 @@ class CouponTable(CouponKind):
         why = "For a machine that numbers every batch from 1."
         return {"serial_prefix": CodeField(label="Put before each serial", required=False, help_text=why)}
 
-    def read(self, data: bytes, options: Options) -> Reading:
+    def read(self, data: bytes, options: Options) -> FileReading:
         return read_coupons(data, options)
 
     def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:

@@ -18,7 +18,7 @@ from process.imports.kinds.coupons import CouponKind
 from process.imports.sources import Source
 from process.imports.uploads import MOST_FILES, Upload
 from process.people.models import User
-from process.readers import Options, Reading, read_curve
+from process.readers import FileReading, Options, read_curve
 from process.rules import wording
 from process.rules.errors import Fault, Refusal
 from process.rules.inputs import fold
@@ -43,7 +43,7 @@ class Curves(CouponKind):
             for number, upload in enumerate(uploads, 1)
         }
 
-    def read(self, data: bytes, options: Options) -> Reading:
+    def read(self, data: bytes, options: Options) -> FileReading:
         return read_curve(data, options)
 
     def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:

@@ -13,7 +13,7 @@ from process.fleets.services import clean_position
 from process.imports.kinds.base import Kind, Stored
 from process.imports.sources import Source
 from process.people.models import User
-from process.readers import Options, Reading, read_layout
+from process.readers import FileReading, Options, read_layout
 from process.rules.errors import TooLarge
 from process.rules.roles import May
 from process.rules.wording import listed
@@ -30,7 +30,7 @@ class MirrorLayout(Kind):
     replaces = True
     fleet: Fleet
 
-    def read(self, data: bytes, options: Options) -> Reading:
+    def read(self, data: bytes, options: Options) -> FileReading:
         return read_layout(data, options)
 
     def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:

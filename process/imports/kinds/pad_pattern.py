@@ -14,7 +14,7 @@ from process.imports.kinds.base import Kind, Stored, counted
 from process.imports.sources import Source
 from process.imports.uploads import Upload
 from process.people.models import User
-from process.readers import Options, Reading, read_pad_pattern
+from process.readers import FileReading, Options, read_pad_pattern
 from process.rules.errors import Fault, Invalid, TooLarge
 from process.rules.roles import May
 from process.web.forms import CodeField, NumberField
@@ -35,7 +35,7 @@ class Pattern(Kind):
             "diameter_mm": NumberField(label="Pad diameter, mm", required=False, help_text="For rows with none."),
         }
 
-    def read(self, data: bytes, options: Options) -> Reading:
+    def read(self, data: bytes, options: Options) -> FileReading:
         return read_pad_pattern(data, options)
 
     def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:

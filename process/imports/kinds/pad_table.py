@@ -6,7 +6,7 @@ from typing import Any
 from process.fleets.patterns import MOST_PADS
 from process.imports.kinds.pads import PadsKind
 from process.imports.sources import Source
-from process.readers import Options, PadField, PadNames, Reading, read_pad_values, template_header
+from process.readers import FileReading, Options, PadField, PadNames, read_pad_values, template_header
 from process.recipes.definition import Step
 from process.rules import wording
 from process.rules.errors import Fault, TooLarge
@@ -34,7 +34,7 @@ class PadTable(PadsKind):
         pads = self.history.progress.open_pads(self.step.key) or self.history.pads
         return header, [[pad, *[None] * len(header[1:])] for pad in pads]
 
-    def read(self, data: bytes, options: Options) -> Reading:
+    def read(self, data: bytes, options: Options) -> FileReading:
         return read_pad_values(data, self._columns(), options)
 
     def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:

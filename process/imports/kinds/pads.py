@@ -17,7 +17,7 @@ from process.travelers.entries import clean_value, entered_in
 from process.travelers.judging import Work
 from process.travelers.progress import SEGMENT, Recorded
 from process.travelers.services.corrections import correct_record
-from process.travelers.services.recording import Outcome
+from process.travelers.services.recording import StoredWork
 from process.travelers.views.boxes import heading
 from process.travelers.views.slots import named_in
 from process.web.forms import NoteField
@@ -122,7 +122,7 @@ class PadsKind(StepKind):
         words = ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
         return self.stored(f"{self.step.name} for {counted(len(self.preview.rows), 'pad')}: {words}.", outcomes)
 
-    def _correct(self, actor: User, record: int, pads: Mapping[str, Any]) -> Outcome:
+    def _correct(self, actor: User, record: int, pads: Mapping[str, Any]) -> StoredWork:
         old, named = self.history.record(record), named_in(self.slots, self.values)
         return correct_record(
             segment=self.history.segment,

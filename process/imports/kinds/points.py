@@ -6,7 +6,7 @@ from typing import Any
 
 from process.imports.kinds.pads import PadsKind
 from process.imports.sources import Source
-from process.readers import Offset, Options, Reading, match_points, read_points
+from process.readers import FileReading, Offset, Options, match_points, read_points
 from process.recipes.definition import Step
 
 DX, DY = "dx_mm", "dy_mm"
@@ -30,7 +30,7 @@ class TrackerPoints(PadsKind):
     def from_file(self) -> Collection[str]:
         return DX, DY
 
-    def read(self, data: bytes, options: Options) -> Reading:
+    def read(self, data: bytes, options: Options) -> FileReading:
         return read_points(data, options)
 
     def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:

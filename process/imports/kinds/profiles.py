@@ -10,7 +10,7 @@ from django import forms
 from process.imports.kinds.pads import PadsKind
 from process.imports.sources import Source
 from process.imports.uploads import Upload
-from process.readers import Options, PadNames, Profile, Reading, Unreadable, read_profile, thin
+from process.readers import FileReading, Options, PadNames, Profile, Unreadable, read_profile, thin
 from process.recipes.definition import Step
 from process.rules import wording
 from process.rules.errors import Fault
@@ -57,7 +57,7 @@ class StylusProfile(PadsKind):
         a, b, c, d = (values[name] for name in ENDS)
         return replace(options, regions_mm=((a, b), (c, d)))
 
-    def read(self, data: bytes, options: Options) -> Reading:
+    def read(self, data: bytes, options: Options) -> FileReading:
         """Regions that cannot be used are refused in `plan`, so that the plot is there to choose others on."""
         try:
             return read_profile(data, options)

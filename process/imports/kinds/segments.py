@@ -12,7 +12,7 @@ from process.imports.kinds.base import Kind, Stored, counted
 from process.imports.sources import Source
 from process.imports.uploads import Upload
 from process.people.models import User
-from process.readers import Options, Reading, SegmentRow, read_segments
+from process.readers import FileReading, Options, SegmentRow, read_segments
 from process.rules.errors import Conflict, Fault, Invalid, Refusal, TooLarge
 from process.rules.inputs import fold
 from process.rules.roles import May
@@ -33,7 +33,7 @@ class SegmentList(Kind):
     def fields(self, uploads: Sequence[Upload]) -> dict[str, forms.Field]:
         return {"final_grit_um": NumberField(label="Final grit, µm", required=False, help_text="For rows with none.")}
 
-    def read(self, data: bytes, options: Options) -> Reading:
+    def read(self, data: bytes, options: Options) -> FileReading:
         return read_segments(data, options)
 
     def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:

@@ -18,7 +18,7 @@ from process.rules import wording
 from process.rules.errors import Fault, Invalid
 from process.rules.roles import May
 from process.travelers.history import History, find_record
-from process.travelers.services.recording import Outcome, record_step
+from process.travelers.services.recording import StoredWork, record_step
 from process.travelers.views.boxes import heading, window_words
 from process.travelers.views.slots import named_in, slots_of
 from process.web.forms import CodeField, MomentField, NoteField, NumberField
@@ -115,7 +115,7 @@ class StepKind(Kind):
         found = ((field, self.values[VALUE + field.key]) for field in fields)
         return {field.key: value == "true" if field.type == "boolean" else value for field, value in found}
 
-    def record(self, actor: User, values: Mapping[str, Any], pads: Mapping[str, Any], **more: Any) -> Outcome:
+    def record(self, actor: User, values: Mapping[str, Any], pads: Mapping[str, Any], **more: Any) -> StoredWork:
         supplies = named_in(self.slots, self.values)
         for name in ("lots", "instruments"):
             supplies[name] += self.values.get(name, ())
@@ -132,7 +132,7 @@ class StepKind(Kind):
             **more,
         )
 
-    def stored(self, summary: str, outcomes: Sequence[Outcome]) -> Stored:
+    def stored(self, summary: str, outcomes: Sequence[StoredWork]) -> Stored:
         segment, after = self.history.segment, outcomes[-1].history
         ids, raised = [each.record.id for each in outcomes], [pk for each in outcomes for pk in each.raised]
         touched = {pad for each in outcomes for pad in each.record.pads}

@@ -9,7 +9,7 @@ from process.supplies.models import Mix
 from process.supplies.services import LEAST_WEIGHT_G
 from process.travelers.services.mixes import correct_mix
 from process.web.api import Endpoint
-from process.web.schema import row_reply
+from process.web.replies import row_reply
 from process.web.serializers import Code, Moment, Number, Reason
 
 

@@ -9,12 +9,13 @@ from rest_framework.response import Response
 from process.attachments.api import SubjectFiles
 from process.fleets.patterns import MOST_PADS
 from process.rules.roles import May
-from process.travelers.api.documents import StoredRecordReply, record_document
 from process.travelers.api.segments import SegmentEndpoint
+from process.travelers.documents import StoredRecordDocument, record_document
 from process.travelers.gates import MOST_SUPPLIES
 from process.travelers.history import find_record
 from process.travelers.services.corrections import correct_record
-from process.travelers.services.recording import Outcome, record_step
+from process.travelers.services.recording import StoredWork, record_step
+from process.web.replies import document_reply
 from process.web.serializers import Body, Code, Moment, Text
 
 
@@ -58,9 +59,13 @@ class Correction(StepEntry):
     )
 
 
-def _stored(outcome: Outcome) -> Response:
-    more = {"status": outcome.history.status, "nonconformances": outcome.raised}
-    return Response(record_document(outcome.record) | more, status=201)
+def _stored(work: StoredWork) -> Response:
+    document: StoredRecordDocument = {
+        **record_document(work.record),
+        "status": work.history.status,
+        "nonconformances": work.raised,
+    }
+    return Response(document, status=201)
 
 
 class StepRecords(SegmentEndpoint):
@@ -68,7 +73,7 @@ class StepRecords(SegmentEndpoint):
 
     permission = May.RECORD_STEPS
 
-    @extend_schema(request=StepEntry, responses={201: StoredRecordReply})
+    @extend_schema(request=StepEntry, responses={201: document_reply(StoredRecordDocument)})
     def post(self, request: Request, serial: str, step: str) -> Response:
         return _stored(record_step(segment=self.serial, step=step, **self.body(StepEntry), actor=self.actor))
 
@@ -78,7 +83,7 @@ class RecordCorrections(SegmentEndpoint):
 
     permission = May.CORRECT_RECORDS
 
-    @extend_schema(request=Correction, responses={201: StoredRecordReply})
+    @extend_schema(request=Correction, responses={201: document_reply(StoredRecordDocument)})
     def post(self, request: Request, serial: str, record: int) -> Response:
         return _stored(correct_record(segment=self.serial, record=record, **self.body(Correction), actor=self.actor))
 

@@ -5,13 +5,13 @@ from rest_framework.response import Response
 from process.fleets.models import Fleet, Segment
 from process.ledger.coded import find
 from process.rules.roles import May
-from process.travelers.api.documents import TravelerReply, traveler_document
+from process.travelers.documents import TravelerDocument, traveler_document
 from process.travelers.history import History, load_history, segments
 from process.travelers.listings import Segments
 from process.travelers.services.segments import MOST_AT_ONCE, correct_grit, start_segments
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
-from process.web.schema import page_reply, row_reply
+from process.web.replies import document_reply, page_reply, row_reply
 from process.web.serializers import Body, Code, Number, Reason
 
 
@@ -86,6 +86,6 @@ class SegmentDetail(SegmentEndpoint):
 class TravelerDetail(SegmentEndpoint):
     """A segment's steps, and every record and measurement, corrected ones too."""
 
-    @extend_schema(responses=TravelerReply)
+    @extend_schema(responses=document_reply(TravelerDocument))
     def get(self, request: Request, serial: str) -> Response:
         return Response(traveler_document(self.history()))

@@ -19,7 +19,8 @@ from process.travelers.models import Record
 from process.travelers.progress import SEGMENT, Measured, Progress, Recorded
 from process.travelers.reworks import reworks_in
 from process.travelers.services import storing
-from process.travelers.services.recording import Outcome
+from process.travelers.services.recording import StoredWork
+from process.travelers.states import Outcome
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def correct_record(
     note: str | None = None,
     deviation: str | None = None,
     actor: User,
-) -> Outcome:
+) -> StoredWork:
     """Give only what changes; a value of None is removed. `withdraw` takes pads out of the record.
 
     A change of time or supplies that runs into a gate needs a `deviation`, as it would have at first.
@@ -87,7 +88,7 @@ def correct_record(
         return gates.person_gates(step, row.performed_by, at) + found
 
     already = closed_gates(had, old.performed_at, before)
-    closed = [gate for gate in closed_gates(supplies, row.performed_at, entered) if gate not in already]
+    closed = gates.newly_closed(closed_gates(supplies, row.performed_at, entered), already)
     if not deviation:
         gates.refuse(closed)
 
@@ -96,7 +97,7 @@ def correct_record(
     if (closed or row.deviation != old.deviation) and not history.is_scrapped:
         storing.hold_for_gates(history, new, new.deviation, closed, actor)
     storing.refresh(history)
-    return Outcome(new, history, [each.id for each in history.holds[holds_before:]])
+    return StoredWork(new, history, [each.id for each in history.holds[holds_before:]])
 
 
 def _as_sets(supplies: gates.Supplies) -> tuple[Any, ...]:
@@ -186,4 +187,4 @@ def _consequence(found: Measured, old: Recorded, standing: Progress) -> Measured
     """A step cannot be repeated under a bonded pad, so there a value that calls for that is a nonconformance."""
     pads = [found.pad] if found.pad else list(old.pads)
     buried = any(standing.latest(old.step, pad) is old and standing.is_bonded_after(old.step, pad) for pad in pads)
-    return found._replace(outcome="nonconforming") if found.outcome == "repeat" and buried else found
+    return found._replace(outcome=Outcome.NONCONFORMING) if found.outcome == "repeat" and buried else found

@@ -53,8 +53,7 @@ def _judge_bonds(history: History, was: Mix, mix: Mix, reason: str, actor: User)
             raise Invalid(f"Is after {work}.", field="mixed_at")
         step = history.recipe.step_by_key[old.step]
         restate(history, old, gates.find_supplies(step, old.lots, old.instruments, old.mix), actor, reason)
-        already = list(gates.mix_gates(was, adhesive, at))
-        closed = [gate for gate in gates.mix_gates(mix, adhesive, at) if gate not in already]
+        closed = gates.newly_closed(gates.mix_gates(mix, adhesive, at), gates.mix_gates(was, adhesive, at))
         if closed and old.pads.keys() - reworks.undone(old.step, old.pads) and not history.is_scrapped:
             storing.hold_for_gates(history, old, reason, closed, actor)
     storing.refresh(history)

@@ -26,7 +26,7 @@ SOONEST_RESTART = timedelta(minutes=10)
 
 
 @dataclass(frozen=True)
-class Outcome:
+class StoredWork:
     """The stored record, the traveler as it now stands, and the ids of the nonconformances that were raised."""
 
     record: Recorded
@@ -49,7 +49,7 @@ def record_step(
     deviation: str | None = None,
     seen: int | None = None,
     actor: User,
-) -> Outcome:
+) -> StoredWork:
     """With no `pads`, the record is for all that are open at this step.
 
     `seen` is the traveler's `last_record_id` when a form was opened: pads that were recorded since are refused.
@@ -88,7 +88,7 @@ def record_step(
     if deviation:
         storing.hold_for_gates(history, record, deviation, closed, actor)
     storing.refresh(history)
-    return Outcome(record, history, [each.id for each in history.holds[holds_before:]])
+    return StoredWork(record, history, [each.id for each in history.holds[holds_before:]])
 
 
 def _refuse_recorded(

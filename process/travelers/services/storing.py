@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from process.ledger import services as ledger
-from process.ledger.bulk import Table, insert, update
+from process.ledger.bulk import InsertedRows, insert, update
 from process.ledger.models import Ledgered
 from process.people.models import User
 from process.quality.models import Nonconformance
@@ -16,10 +16,12 @@ from process.travelers.gates import Supplies
 from process.travelers.history import History
 from process.travelers.judging import show_value, show_window
 from process.travelers.models import Measurement, Record, Usage
-from process.travelers.progress import Held, Measured, Recorded
+from process.travelers.progress import Hold, Measured, Recorded
 
 
-def append(kind: str, history: History, actor: User | None, rows: Iterable[Ledgered | Table], **data: Any) -> None:
+def append(
+    kind: str, history: History, actor: User | None, rows: Iterable[Ledgered | InsertedRows], **data: Any
+) -> None:
     segment = history.segment
     ledger.append(kind, actor=actor, subject=segment, fleet=segment.fleet, rows=rows, data=data)
 
@@ -101,7 +103,7 @@ def _claims(
 def hold(history: History, actor: User, description: str, **values: Any) -> Nonconformance:
     raised = Nonconformance(segment=history.segment, by=actor, description=description[:TEXT_LENGTH], **values)
     ledger.store(raised)
-    history.holds.append(Held(raised.pk, raised.cause, raised.step, raised.pads, raised.record, *[None] * 5))
+    history.holds.append(Hold(raised.pk, raised.cause, raised.step, raised.pads, raised.record, *[None] * 5))
     history.changed()
     append(
         "nonconformance.raised",

@@ -21,7 +21,7 @@ from process.rules.errors import Conflict, Fault, Invalid, Refusal
 from process.travelers.entries import pad_names
 from process.travelers.history import History
 from process.travelers.progress import SEGMENT, Progress
-from process.travelers.services.recording import Outcome
+from process.travelers.services.recording import StoredWork
 from process.travelers.views.boxes import Boxes
 from process.travelers.views.pad_map import pad_map
 from process.travelers.views.sheet import Sheet, same_name
@@ -116,7 +116,7 @@ class StepForm(ActionPage):
                 return Fault(fault.message, slot.name, code=fault.code)
         return fault
 
-    def outcome_words(self, outcome: Outcome, said: str) -> tuple[str, str, int]:
+    def outcome_words(self, outcome: StoredWork, said: str) -> tuple[str, str, int]:
         """What `act` gives: the address to go to, what was done, and the level of that message."""
         record, history = outcome.record, outcome.history
         again = [pad for pad in record.pads if history.progress.outcome(record.step, pad) == "repeat"]

@@ -3,8 +3,8 @@ from datetime import timedelta
 import pytest
 
 from analytics.control.drivers import strength_drivers
+from process.quality.services import raise_nonconformance
 from process.supplies.services import add_lot
-from process.travelers.services.holds import raise_nonconformance
 from tests.coupons import add_coupon, add_paper_coupons
 from tests.shop import LATER
 

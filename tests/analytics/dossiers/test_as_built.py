@@ -7,8 +7,8 @@ from django.test.utils import CaptureQueriesContext
 from analytics.dossiers import dossier, replies
 from analytics.limits import snapshots
 from process.ledger.jobs import run_now
+from process.quality.services import raise_nonconformance
 from process.supplies.models import Lot
-from process.travelers.services.holds import raise_nonconformance
 from tests.coupons import add_coupon
 from tests.dossiers import body, csv_rows
 

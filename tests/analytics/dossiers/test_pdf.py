@@ -3,7 +3,7 @@ import re
 from process.coupons.services import set_exclusion
 from process.ledger.models import Event, Head
 from process.people.services import add_user
-from process.travelers.services.holds import raise_nonconformance
+from process.quality.services import raise_nonconformance
 from process.travelers.services.segments import correct_grit
 from tests.coupons import add_coupon
 from tests.dossiers import attach_to_record, body, pdf_pages, pdf_text, poppler

@@ -2,7 +2,7 @@ import pytest
 
 from analytics.limits.criteria import criteria_of, set_criteria
 from analytics.limits.current import current_limits
-from analytics.limits.margin import CHECK
+from analytics.releases.margin import margin_rule
 from process.ledger import jobs
 from process.ledger.models import Event
 from process.ledger.verification import verify_rows
@@ -15,7 +15,7 @@ ZERODUR = {"glass_material": "zerodur", "glass_surface": "d64 etched", "service_
 
 
 def verdict(fleet):
-    return CHECK.judge(fleet, [frozenset()])[0]
+    return margin_rule(current_limits(fleet))
 
 
 def test_release_needs_a_design_stress_and_a_current_margin_on_each(fleet, engineer):

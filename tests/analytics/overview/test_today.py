@@ -6,11 +6,11 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from analytics.limits.criteria import set_criteria
+from analytics.releases.services import release_rules
 from process.ledger.jobs import run_all
 from process.qualifications.services import grant_qualification
 from process.supplies.services import add_instrument
 from process.travelers.history import load_history
-from process.travelers.services.releases import release_rules
 from tests.coupons import add_coupon, add_paper_coupons
 from tests.factories import make_fleet, make_lot, make_user
 from tests.shop import Shop

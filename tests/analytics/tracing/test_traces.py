@@ -8,10 +8,10 @@ from django.test.utils import CaptureQueriesContext
 from analytics.tracing import services
 from process.ledger.verification import verify_rows
 from process.quality.models import Nonconformance
+from process.quality.services import raise_nonconformance
 from process.supplies.services import add_lot, add_mix
 from process.travelers.history import load_history
 from process.travelers.services.corrections import correct_record
-from process.travelers.services.holds import raise_nonconformance
 from tests.coupons import add_coupon
 from tests.factories import make_fleet, make_user
 from tests.shop import LATER

@@ -3,8 +3,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from process.imports.cure_log import judge_log, readings_for
-from process.readers import Trace, read_climate
-from process.recipes.cure import Reading, best_progress
+from process.readers import TemperatureTrace, read_climate
+from process.recipes.cure import CureReading, best_progress
 from process.recipes.definition import Schedule
 from process.travelers.history import load_history
 from tests.process.imports.files import log
@@ -71,12 +71,12 @@ def test_a_log_of_another_time_is_refused(cure, shop):
 
 
 def verdict(schedules, *stretches, past=()):
-    trace = Trace([read_climate(log(START, *stretches).encode())], UTC)
+    trace = TemperatureTrace([read_climate(log(START, *stretches).encode())], UTC)
     readings = readings_for(judge_log(trace, schedules, START, START + timedelta(days=9)), past, 100)
     return best_progress(schedules, [*past, *readings])[0] >= 100
 
 
-@pytest.mark.parametrize("past", [(), (Reading(3.3, 18, 18),), (Reading(2, 25, 25),)])
+@pytest.mark.parametrize("past", [(), (CureReading(3.3, 18, 18),), (CureReading(2, 25, 25),)])
 def test_stages_count_in_their_order(past):
     assert verdict([GENTLE], (11, 18), (5, 62), past=past)
     assert not verdict([GENTLE], (5, 62), (11, 18), past=past)

@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from process.ledger.verification import verify_rows
-from process.people.qualifications import is_qualified
+from process.qualifications.validity import is_qualified
 
 GRANT = {"user": "Operator", "step": "Bond", "expires_on": "2099-01-01"}
 

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from process.readers import Options, Stage, Trace, Unreadable, cure_progress, read_climate
+from process.readers import Options, TemperatureBand, TemperatureTrace, Unreadable, cure_progress, read_climate
 from tests.process.readers import building
 from tests.process.readers.building import has_note, lines
 
@@ -12,7 +12,7 @@ read = partial(building.read, read_climate)
 refusal = partial(building.refusal, read_climate)
 
 START = datetime(2026, 3, 2, tzinfo=UTC)
-HOT = [Stage(64, None, 2)]
+HOT = [TemperatureBand(64, None, 2)]
 
 
 def at(minutes):
@@ -21,7 +21,7 @@ def at(minutes):
 
 def progress(readings, stages=HOT, start=0, end=100_000):
     log = read(lines("timestamp,temperature_c", [(at(minute).isoformat(), c) for minute, c in readings]))
-    return cure_progress(Trace([log], UTC), stages, at(start), at(end))
+    return cure_progress(TemperatureTrace([log], UTC), stages, at(start), at(end))
 
 
 def steady(first, last, celsius, step=10):
@@ -115,7 +115,7 @@ def test_a_stretch_that_is_in_the_file_twice_counts_once():
 
 
 def test_stages_count_in_their_order():
-    stages = [Stage(15, 25, 1), Stage(64, 80, 1)]
+    stages = [TemperatureBand(15, 25, 1), TemperatureBand(64, 80, 1)]
     assert progress(steady(0, 90, 20) + steady(100, 190, 66), stages).met_at == at(160)
     backwards = progress(steady(0, 90, 66) + steady(100, 190, 20), stages)
     assert (backwards.hours, backwards.met) == ((1, 0), False)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from process.recipes.cure import Reading, best_progress, progress_pct
+from process.recipes.cure import CureReading, best_progress, progress_pct
 from process.recipes.definition import Schedule, Stage
 from process.recipes.files import parse_recipe
 from process.recipes.formulas import FORMULAS, etch_cycles, etch_depth_um, primer_thickness_um, wedge_pct
@@ -62,7 +62,7 @@ def test_the_mix_ratio_is_five_to_seven_within_three_percent(accelerator_g, good
     ],
 )
 def test_a_cure_is_judged_by_the_shipped_schedule_that_got_furthest(hours, lowest_c, expected):
-    assert best_progress(SHIPPED.adhesive.cure_schedules, [Reading(hours, lowest_c)]) == expected
+    assert best_progress(SHIPPED.adhesive.cure_schedules, [CureReading(hours, lowest_c)]) == expected
 
 
 @pytest.mark.parametrize(
@@ -78,11 +78,11 @@ def test_a_cure_is_judged_by_the_shipped_schedule_that_got_furthest(hours, lowes
     ],
 )
 def test_stages_are_met_in_order_and_time_outside_a_band_neither_counts_nor_resets(readings, expected_pct):
-    assert progress_pct(TWO_STAGES, [Reading(*reading) for reading in readings], [TWO_STAGES]) == expected_pct
+    assert progress_pct(TWO_STAGES, [CureReading(*reading) for reading in readings], [TWO_STAGES]) == expected_pct
 
 
 def test_a_cool_stages_hours_do_not_count_as_hours_in_the_oven():
     schedules = [TWO_STAGES, *SHIPPED.adhesive.cure_schedules]
-    cool = Reading(30, 12, 14)
-    assert best_progress(schedules, [cool, Reading(31.9, 66)])[0] < 100
-    assert best_progress(schedules, [cool, Reading(32, 66)]) == (100, "120 minutes at 66 °C")
+    cool = CureReading(30, 12, 14)
+    assert best_progress(schedules, [cool, CureReading(31.9, 66)])[0] < 100
+    assert best_progress(schedules, [cool, CureReading(32, 66)]) == (100, "120 minutes at 66 °C")

@@ -16,12 +16,12 @@ from process.fleets.patterns import add_pattern
 from process.ledger.jobs import all_jobs, run_now
 from process.ledger.verification import verify_rows
 from process.quality.models import Disposition, Nonconformance
+from process.quality.services import raise_nonconformance
 from process.rules.errors import Refusal
 from process.supplies.models import Mix
 from process.travelers.history import load_history
 from process.travelers.models import Measurement, Record
 from process.travelers.services.corrections import correct_record
-from process.travelers.services.holds import raise_nonconformance
 from process.travelers.verification import verify_travelers
 from tests.coupons import add_coupon, add_paper_coupons
 from tests.factories import make_fleet, make_user, qualify

@@ -2,10 +2,10 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
+from process.quality.services import raise_nonconformance
 from process.rules.errors import Conflict
 from process.supplies.models import Lot
 from process.supplies.services import add_instrument, add_lot, set_quarantine
-from process.travelers.services.holds import raise_nonconformance
 from tests.factories import make_user
 
 LONG_AGO = date(2001, 1, 1)

@@ -1,11 +1,12 @@
 """Releasing a segment."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
 
-from django.db.models import Prefetch, QuerySet
-
+from analytics.limits.current import current_limits
+from analytics.releases.margin import margin_rule
+from analytics.releases.rules import Rule
+from analytics.releases.witness import witness_rules
 from process.fleets.models import Segment
 from process.ledger import services as ledger
 from process.people.models import User
@@ -15,22 +16,9 @@ from process.rules.errors import Conflict, Fault, Forbidden, Invalid
 from process.rules.inputs import CODE_LENGTH, clean_text
 from process.rules.roles import May, require
 from process.supplies.models import Mix
-from process.travelers.checks import WITNESS, release_checks
 from process.travelers.history import History, load_history
-from process.travelers.models import Flag, Release
+from process.travelers.models import Release
 from process.travelers.services import storing
-
-
-@dataclass(frozen=True)
-class Rule:
-    """One thing that a release needs, and how it stands."""
-
-    key: str
-    label: str
-    passed: bool
-    message: str
-    waivable: bool = False
-    evidence: dict[str, Any] = field(default_factory=dict)
 
 
 def release_rules(history: History, person: User) -> list[Rule]:
@@ -49,13 +37,11 @@ def release_rules(history: History, person: User) -> list[Rule]:
         ),
     ]
     rules = [Rule(key, label, not failure, str(failure or "")) for key, label, failure in fixed]
-    for check in release_checks():
-        [verdict] = check.judge(history.segment.fleet, [history.mix_ids])
-        if check.key == WITNESS and (unknown := _pads_of_unknown_mix(history)):
-            message = f"No mix is on record for {wording.listed(unknown)}, so no coupon witnesses that bond."
-            verdict = replace(verdict, passed=False, message=message + f" {verdict.message}" * (not verdict.passed))
-        rules.append(Rule(check.key, check.label, verdict.passed, verdict.message, True, verdict.evidence))
-    return rules
+    [witness] = witness_rules(history.segment.fleet, [history.mix_ids])
+    if unknown := _pads_of_unknown_mix(history):
+        message = f"No mix is on record for {wording.listed(unknown)}, so no coupon witnesses that bond."
+        witness = replace(witness, passed=False, message=message if witness.passed else f"{message} {witness.message}")
+    return [*rules, witness, margin_rule(current_limits(history.segment.fleet))]
 
 
 def _pads_of_unknown_mix(history: History) -> list[str]:
@@ -63,12 +49,6 @@ def _pads_of_unknown_mix(history: History) -> list[str]:
     steps = history.recipe.step_by_key
     live = history.progress.live().values()
     return sorted(pad for record, pads in live if steps[record.step].gates.mix and not record.mix for pad in pads)
-
-
-def releases_of(traveler_ids: Iterable[int]) -> QuerySet[Release]:
-    """Oldest first, with their signers and flags."""
-    flags = Prefetch("flags", Flag.objects.select_related("reviewed_by").order_by("pk"))
-    return Release.objects.filter(traveler__in=traveler_ids).select_related("by").prefetch_related(flags).order_by("pk")
 
 
 def lots_in(history: History) -> list[str]:
@@ -103,7 +83,7 @@ def release_segment(
     release = Release(
         traveler=history.traveler,
         after_record=history.last_record_id,
-        rules=[asdict(rule) for rule in rules],
+        rules=[rule.document() for rule in rules],
         waivers={rule.key: {"reason": reasons[rule.key], "message": rule.message} for rule in failed},
         mixes=sorted(history.mix_ids),
         lots=lots_in(history),

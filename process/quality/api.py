@@ -8,14 +8,14 @@ from process.attachments.api import SubjectFiles
 from process.fleets.models import Segment
 from process.fleets.patterns import MOST_PADS
 from process.ledger.coded import find
+from process.quality.listings import Nonconformances
 from process.quality.models import DECISIONS, Nonconformance
+from process.quality.services import find_nonconformance, give_disposition, raise_nonconformance
 from process.rules.roles import May
-from process.travelers.listings import Nonconformances
-from process.travelers.services.holds import find_nonconformance, give_disposition, raise_nonconformance
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
-from process.web.schema import row_reply
-from process.web.serializers import Body, Code, Flag, Reason, Text
+from process.web.replies import row_reply
+from process.web.serializers import Body, Boolean, Code, Reason, Text
 
 
 class NewNonconformance(Body):
@@ -31,7 +31,7 @@ class NewDisposition(Reason):
     pads = serializers.ListField(
         child=Code(), required=False, max_length=MOST_PADS, help_text="For rework. The default is the nonconformance's."
     )
-    accept_rest = Flag(required=False, help_text="Use as they are those of its pads that are not reworked.")
+    accept_rest = Boolean(required=False, help_text="Use as they are those of its pads that are not reworked.")
 
 
 class NonconformanceList(ListEndpoint):

@@ -7,15 +7,15 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from process.attachments.views import AttachPage
-from process.rules.roles import May
-from process.travelers.history import History, load_history
-from process.travelers.listings import Nonconformances
-from process.travelers.services.holds import (
+from process.quality.listings import Nonconformances
+from process.quality.services import (
     find_nonconformance,
     give_disposition,
     raise_nonconformance,
     rework_steps,
 )
+from process.rules.roles import May
+from process.travelers.history import History, load_history
 from process.web.forms import ActionPage, NoteField
 from process.web.lists import ListPage
 

@@ -5,6 +5,10 @@ from collections.abc import Iterator
 from django.db.models import F, OuterRef, Q, Subquery
 from django.utils import timezone
 
+from analytics.limits.current import current_limits
+from analytics.releases.margin import margin_rule
+from analytics.releases.services import lots_in
+from analytics.releases.witness import witness_rules
 from process.fleets.models import Fleet, Segment
 from process.ledger import services as ledger
 from process.ledger.jobs import Job
@@ -15,10 +19,8 @@ from process.rules.errors import Conflict
 from process.rules.inputs import TEXT_LENGTH, clean_text
 from process.rules.roles import May, require
 from process.supplies.models import Lot
-from process.travelers.checks import release_checks
 from process.travelers.history import load_history
 from process.travelers.models import Flag, Record, Release
-from process.travelers.services.releases import lots_in
 
 KINDS = ("coupon.", "limits.", "lot.quarantine", "record.corrected", "segment.released")
 FLAGS_AT_ONCE = 50
@@ -60,12 +62,12 @@ def _causes(fleet: Fleet) -> Iterator[tuple[tuple[int, str], str | None]]:
             release["mixes"], release["lots"] = history.mix_ids, lots_in(history)
         for code in quarantined.keys() & release["lots"]:
             yield (release["pk"], f"quarantine {code}"), f"Lot {code} is in quarantine: {quarantined[code]}"
-    for check in release_checks():
-        verdicts = check.judge(fleet, [frozenset(release["mixes"]) for release in releases])
-        for release, verdict in zip(releases, verdicts, strict=True):
-            # A waiver accepts what the check said then, and nothing that it says later.
-            if not verdict.passed and verdict.message != release["waivers"].get(check.key, {}).get("message"):
-                yield (release["pk"], check.key), None if verdict.pending else verdict.message
+    margin = margin_rule(current_limits(fleet))
+    witnesses = witness_rules(fleet, [frozenset(release["mixes"]) for release in releases])
+    for release, witness in zip(releases, witnesses, strict=True):
+        for rule in (witness, margin):
+            if not rule.passed and rule.message != release["waivers"].get(rule.key, {}).get("message"):
+                yield (release["pk"], rule.key), None if rule.pending else rule.message
 
 
 @ledger.writing()
@@ -88,11 +90,11 @@ def _clear(fleet: Fleet, ids: list[int]) -> None:
 
 
 @ledger.writing()
-def review_flags(*, segment: Segment, reason: str, seen: int | None = None, actor: User) -> list[Flag]:
+def review_release_flags(*, segment: Segment, reason: str, seen: int | None = None, actor: User) -> list[Flag]:
     """Close a segment's open flags, up to the id `seen`. To take the segment back, raise a nonconformance."""
     require(actor, May.RELEASE_SEGMENTS)
     reason = clean_text(reason, "reason", required=True)
-    flags = [flag for flag in open_flags(segment) if seen is None or flag.pk <= seen]
+    flags = [flag for flag in open_release_flags(segment) if seen is None or flag.pk <= seen]
     if not flags:
         raise Conflict(f"Segment {segment} has no flag to review.", code="not_flagged")
     for flag in flags:
@@ -102,5 +104,5 @@ def review_flags(*, segment: Segment, reason: str, seen: int | None = None, acto
     return flags
 
 
-def open_flags(segment: Segment) -> list[Flag]:
+def open_release_flags(segment: Segment) -> list[Flag]:
     return list(Flag.objects.filter(release__traveler__segment=segment, reviewed_at=None).order_by("pk"))

@@ -5,15 +5,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
+from analytics.releases.documents import release_state
+from analytics.releases.listings import Releases
+from analytics.releases.reviews import open_release_flags, review_release_flags
+from analytics.releases.services import lots_in, release_segment
 from process.people.sign_in import sign
 from process.rules.errors import Refusal
 from process.rules.roles import May, may
 from process.supplies.models import Lot
-from process.travelers.api.releases import release_state
 from process.travelers.history import History, load_history
-from process.travelers.listings import Releases
-from process.travelers.services.releases import lots_in, release_segment
-from process.travelers.services.reviews import open_flags, review_flags
 from process.web.forms import ActionPage, NoteField, show_refusal
 from process.web.lists import ListPage
 
@@ -41,7 +41,7 @@ class ReleasePage(ActionPage):
     """Anyone may read it. Only quality sees the form, and only when no rule that cannot be waived is unmet."""
 
     permission = May.RELEASE_SEGMENTS
-    template_name = "quality/release.html"
+    template_name = "releases/release.html"
     submit = "Sign and release"
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
@@ -98,11 +98,11 @@ class ReviewPage(ActionPage):
 
     def load(self, serial: str) -> None:
         self.segment = load_history(serial).segment
-        flags = open_flags(self.segment)
+        flags = open_release_flags(self.segment)
         self.title = f"Review the release of {self.segment}"
         self.intro = " ".join(flag.message for flag in flags) or "Nothing is flagged."
         self.initial = {"seen": flags[-1].pk if flags else 0}
 
     def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        review_flags(segment=self.segment, **values, actor=self.actor)
+        review_release_flags(segment=self.segment, **values, actor=self.actor)
         return reverse("segment-release", args=[self.segment.serial]), f"Closed the review of {self.segment}."

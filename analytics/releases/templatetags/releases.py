@@ -1,8 +1,8 @@
 from django import template
 
+from analytics.releases.documents import releases_of
 from process.travelers.history import History
 from process.travelers.models import Release
-from process.travelers.services.releases import releases_of
 
 register = template.Library()
 

@@ -3,12 +3,12 @@ import pytest
 from analytics.limits.criteria import set_criteria
 from process.coupons.services import set_exclusion
 from process.ledger.jobs import run_all
+from process.quality.services import raise_nonconformance
 from process.rules.errors import Conflict, Invalid
 from process.supplies.models import Lot, Mix
 from process.supplies.services import set_quarantine
 from process.travelers.history import load_history
 from process.travelers.models import Flag, Release
-from process.travelers.services.holds import raise_nonconformance
 from tests.coupons import add_coupon, add_paper_coupons
 from tests.factories import PASSWORD, make_user, qualify
 

@@ -1,0 +1,12 @@
+from django.urls import path
+
+from analytics.releases import api, views
+
+urlpatterns = [
+    path("releases/", views.ReleasesPage.as_view(), name="releases"),
+    path("segments/<code:serial>/release/", views.ReleasePage.as_view(), name="segment-release"),
+    path("segments/<code:serial>/release/review/", views.ReviewPage.as_view(), name="release-review"),
+    path("api/v1/releases/", api.ReleaseList.as_view(), name="api-releases"),
+    path("api/v1/segments/<code:serial>/release/", api.SegmentRelease.as_view(), name="api-release"),
+    path("api/v1/segments/<code:serial>/release/reviews/", api.ReleaseReview.as_view(), name="api-release-reviews"),
+]

@@ -1,0 +1,1 @@
+from tests.verified import shop  # noqa: F401
