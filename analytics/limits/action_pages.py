@@ -4,10 +4,11 @@ from typing import Any
 
 from django.urls import reverse
 
-from analytics.limits.criteria import criteria_of, set_criteria
+from analytics.limits.criteria import criteria_of
 from analytics.limits.flags import FLAGS, MOST_REVIEWED, open_flags, review_flags
 from analytics.limits.forms import GLASS_SEPARATOR, CriteriaForm, FlagReviewForm
 from analytics.limits.models import Criteria
+from analytics.limits.services import set_criteria
 from process.fleets.views import find_fleet
 from process.rules.inputs import fold
 from process.rules.roles import May

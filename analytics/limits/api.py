@@ -9,10 +9,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from analytics.limits import replies
-from analytics.limits.criteria import criteria_of, set_criteria
+from analytics.limits.criteria import criteria_of
 from analytics.limits.current import limits_by_fleet
 from analytics.limits.flags import MOST_REVIEWED, review_flags
 from analytics.limits.listings import CriteriaVersions, FlagReviews, SnapshotCoupons, Snapshots, find_snapshot
+from analytics.limits.services import set_criteria
 from analytics.methods.strength import METHODS
 from process.fleets.api import FleetEndpoint
 from process.rules.errors import Fault, Invalid

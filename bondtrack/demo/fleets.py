@@ -7,7 +7,7 @@ from typing import Any
 from django.utils import timezone
 from tqdm import tqdm
 
-from analytics.limits.criteria import set_criteria
+from analytics.limits.services import set_criteria
 from analytics.limits.snapshots import refresh_stale
 from analytics.releases.services import release_segment
 from bondtrack.demo.people import person

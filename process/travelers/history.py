@@ -3,19 +3,17 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from django.db.models import QuerySet
 
 from process.fleets.models import Pad, Segment
-from process.ledger.bulk import prepared
 from process.ledger.coded import find
 from process.ledger.transactions import reading
-from process.quality.models import Nonconformance
 from process.recipes.definition import Definition, Step
 from process.rules.errors import Invalid, NotFound
 from process.rules.inputs import CODE_LENGTH, fold
-from process.travelers.models import Measurement, Record, Release, Traveler, Usage
+from process.travelers import history_rows
+from process.travelers.models import Record, Traveler
 from process.travelers.progress import Hold, Measured, Progress, Recorded
 from process.travelers.states import StepState, TravelerStatus
 
@@ -133,12 +131,12 @@ def load_histories(found: Sequence[Segment]) -> list[History]:
     histories = {segment.traveler.pk: History(segment) for segment in found}
     ids = list(histories)
     records = _load_records(histories)
-    for record_id, lot, instrument in _usages(ids):
+    for record_id, lot, instrument in history_rows.usages(ids):
         (records[record_id].lots if lot else records[record_id].instruments).append(lot or instrument)
     _load_measurements(histories, records)
-    for traveler_id, *held in _holds(ids):
+    for traveler_id, *held in history_rows.holds(ids):
         histories[traveler_id].holds.append(Hold(*held))
-    for traveler_id, release_id, after_record in _releases(ids):
+    for traveler_id, release_id, after_record in history_rows.releases(ids):
         histories[traveler_id].releases.append((release_id, after_record))
     return list(histories.values())
 
@@ -157,7 +155,7 @@ def each_history(rows: QuerySet[Segment], at_once: int = 50) -> Iterable[History
 
 def _load_records(histories: dict[int, History]) -> dict[int, Recorded]:
     records: dict[int, Recorded] = {}
-    for traveler_id, pk, corrects, mix, mix_id, *rest in _records(list(histories)):
+    for traveler_id, pk, corrects, mix, mix_id, *rest in history_rows.records(list(histories)):
         record = records[pk] = Recorded(pk, records[corrects].original if corrects else pk, *rest)
         record.corrects, record.mix, record.mix_id = corrects, mix, mix_id
         if corrects:
@@ -168,43 +166,9 @@ def _load_records(histories: dict[int, History]) -> dict[int, Recorded]:
 
 def _load_measurements(histories: dict[int, History], records: dict[int, Recorded]) -> None:
     fields = {record.id: each.recipe.field_by_key for each in histories.values() for record in each.records}
-    for record_id, pad, key, number, text, outcome, low, high, note, pk, current in _measurements(list(histories)):
+    for record_id, pad, key, number, text, outcome, low, high, note, pk, current in history_rows.measurements(
+        list(histories)
+    ):
         value = text if number is None else bool(number) if fields[record_id][key].type == "boolean" else number
         measured = (pad, key, value, outcome, low, high, note, pk, bool(current))
         records[record_id].measurements.append(tuple.__new__(Measured, measured))  # half the cost of Measured(…)
-
-
-@prepared
-def _records(ids: list[int]) -> QuerySet[Any, Any]:
-    rows = Record.objects.filter(traveler__in=ids).order_by("pk")
-    return rows.values_list(
-        *("traveler", "id", "corrects", "mix__code", "mix"),
-        *("step", "pads", "performed_at", "performed_by__username", "by__username", "entered_at"),
-        *("result", "note", "deviation", "reason"),
-    )
-
-
-@prepared
-def _usages(ids: list[int]) -> QuerySet[Any, Any]:
-    rows = Usage.objects.filter(record__traveler__in=ids).order_by("pk")
-    return rows.values_list("record", "lot__code", "instrument__code")
-
-
-@prepared
-def _measurements(ids: list[int]) -> QuerySet[Any, Any]:
-    rows = Measurement.objects.filter(traveler__in=ids).order_by("pk")
-    return rows.values_list(
-        "record", "pad", "field", "number", "text", "outcome", "low", "high", "note", "id", "current"
-    )
-
-
-@prepared
-def _holds(ids: list[int]) -> QuerySet[Any, Any]:
-    rows = Nonconformance.objects.filter(segment__traveler__in=ids).order_by("pk")
-    disposition = [f"disposition__{name}" for name in ("id", "decision", "step", "pads", "after_record")]
-    return rows.values_list("segment__traveler", "id", "cause", "step", "pads", "record", *disposition)
-
-
-@prepared
-def _releases(ids: list[int]) -> QuerySet[Any, Any]:
-    return Release.objects.filter(traveler__in=ids).order_by("pk").values_list("traveler", "id", "after_record")

@@ -40,7 +40,7 @@ def empty_caches():
 
 
 def seed(size, actor):
-    from analytics.limits.criteria import set_criteria
+    from analytics.limits.services import set_criteria
     from process.coupons.entries import Entry
     from process.coupons.services import record_coupons
     from process.ledger.transactions import writing

@@ -124,7 +124,7 @@ def test_an_open_strength_page_says_when_it_cannot_check_its_limits(server, sign
 
 
 def give_evidence_of_strength(*mixes):
-    from analytics.limits.criteria import set_criteria
+    from analytics.limits.services import set_criteria
 
     shop = open_shop()
     add_paper_coupons(shop.fleet, shop.engineer, mix=mixes[0])

@@ -1,7 +1,7 @@
 import pytest
 
 from analytics.limits import snapshots
-from analytics.limits.criteria import set_criteria
+from analytics.limits.services import set_criteria
 from process.ledger.jobs import run_now
 from tests.coupons import add_coupon, add_paper_coupons
 

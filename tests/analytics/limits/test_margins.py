@@ -1,7 +1,8 @@
 import pytest
 
-from analytics.limits.criteria import criteria_of, set_criteria
+from analytics.limits.criteria import criteria_of
 from analytics.limits.current import current_limits
+from analytics.limits.services import set_criteria
 from analytics.releases.margin import margin_rule
 from process.ledger import jobs
 from process.ledger.models import Event

@@ -3,9 +3,9 @@ import pytest
 
 from analytics.limits import snapshots
 from analytics.limits.alerts import standings
-from analytics.limits.criteria import set_criteria
 from analytics.limits.current import current_limits
 from analytics.limits.models import Snapshot
+from analytics.limits.services import set_criteria
 from analytics.limits.verification import verify_snapshots
 from process.coupons.entries import Entry
 from process.coupons.services import record_coupons, set_exclusion

@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from analytics.limits.criteria import set_criteria
+from analytics.limits.services import set_criteria
 from analytics.releases.services import release_rules
 from process.ledger.jobs import run_all
 from process.qualifications.services import grant_qualification

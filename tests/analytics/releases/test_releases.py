@@ -1,6 +1,6 @@
 import pytest
 
-from analytics.limits.criteria import set_criteria
+from analytics.limits.services import set_criteria
 from process.coupons.services import set_exclusion
 from process.ledger.jobs import run_all
 from process.quality.services import raise_nonconformance

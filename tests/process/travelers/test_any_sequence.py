@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
-from analytics.limits.criteria import set_criteria
+from analytics.limits.services import set_criteria
 from process.coupons.models import Coupon
 from process.fleets.models import Pad
 from process.fleets.patterns import add_pattern
