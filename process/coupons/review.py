@@ -38,7 +38,10 @@ class Change:
 
 @dataclass
 class Review:
-    """`faults` are nonsense. `conflicts` need a reason, and `queries` a confirmation."""
+    """`faults` are nonsense. `conflicts` need a reason, and `queries` a confirmation.
+
+    A conflict or a query has one fact: its warning, which is its message without the advice.
+    """
 
     changes: list[Change] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
@@ -76,8 +79,9 @@ def review_entries(fleet: Fleet, entries: Sequence[Entry]) -> Review:
             continue
         review.changes.append(change)
         if change.outcome == "corrected":
-            message = f"{change.coupon} is on record with {'; '.join(change.differences)}. Give a reason to correct it."
-            review.conflicts.append(Fault(message, "serial", row=entry.row, code="result_differs"))
+            warning = f"{change.coupon} is on record with {'; '.join(change.differences)}."
+            message = f"{warning} Give a reason to correct it."
+            review.conflicts.append(Fault(message, "serial", row=entry.row, code="result_differs", facts=(warning,)))
     review.queries = _unit_queries(fleet, review.changes)
     return review
 
@@ -181,5 +185,5 @@ def _unit_queries(fleet: Fleet, changes: list[Change]) -> list[Fault]:
             if not entry.confirm_units:
                 message = f"{slip.message} If it is right, confirm it."
                 typed = "peak_load_n" if entry.strength_mpa is None and entry.peak_load_n else "strength_mpa"
-                queries.append(Fault(message, typed, row=entry.row, code="unit_slip"))
+                queries.append(Fault(message, typed, row=entry.row, code="unit_slip", facts=(slip.message,)))
     return sorted(queries, key=lambda fault: fault.row or 0)
