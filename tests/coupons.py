@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from process.coupons.entries import Entry
+from process.coupons.entries import CouponEntry
 from process.coupons.services import record_coupons
 from process.supplies.models import Lot
 from process.supplies.services import add_lot, add_mix
@@ -15,7 +15,7 @@ PAPER = {
 
 
 def add_coupon(fleet, actor, serial, strength_mpa=None, *, reason="", confirm_units=False, **more):
-    entry = Entry(serial, **{"load": "tensile", "geometry": "butt", "strength_mpa": strength_mpa, **more})
+    entry = CouponEntry(serial, **{"load": "tensile", "geometry": "butt", "strength_mpa": strength_mpa, **more})
     batch = record_coupons(fleet=fleet, entries=[entry], reason=reason, confirm_units=confirm_units, actor=actor)
     return batch.coupons[0]
 
@@ -23,7 +23,7 @@ def add_coupon(fleet, actor, serial, strength_mpa=None, *, reason="", confirm_un
 def add_paper_coupons(fleet, actor, mix=None, prefix=""):
     """T1 to T6 and S1 to S6."""
     entries = [
-        Entry(f"{prefix}{load[0].upper()}{number}", load, geometry, strength, mix=mix)
+        CouponEntry(f"{prefix}{load[0].upper()}{number}", load, geometry, strength, mix=mix)
         for (load, geometry), strengths in PAPER.items()
         for number, strength in enumerate(strengths, 1)
     ]

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from analytics.control.fields import Charted
+from analytics.control.fields import ChartedField
 from analytics.control.models import FrozenBaseline
-from analytics.control.series import Series, load_series
+from analytics.control.series import ChartSeries, load_series
 from analytics.methods import control
 from process.fleets.models import Fleet
 from process.rules.inputs import fold
@@ -25,8 +25,8 @@ RECENT_POINTS = 10
 @dataclass(frozen=True)
 class Charts:
     fleet: Fleet
-    field: Charted
-    series: Series
+    field: ChartedField
+    series: ChartSeries
     frozen: FrozenBaseline | None
 
     @cached_property
@@ -39,17 +39,17 @@ class Charts:
         return KINDS[kind](self.series.subgroups, self.baseline)
 
 
-def frozen_baselines(fleet: Fleet, fields: Iterable[Charted]) -> dict[str, FrozenBaseline]:
+def frozen_baselines(fleet: Fleet, fields: Iterable[ChartedField]) -> dict[str, FrozenBaseline]:
     """By field, those in force."""
     newest = {row.field: row for row in FrozenBaseline.objects.filter(fleet=fleet).select_related("by").order_by("pk")}
     found = ((field, newest.get(field.key)) for field in fields)
     return {field.key: row for field, row in found if row and row.estimates and not _in_another_unit(row, field)}
 
 
-def _in_another_unit(frozen: FrozenBaseline, field: Charted) -> bool:
+def _in_another_unit(frozen: FrozenBaseline, field: ChartedField) -> bool:
     """All of a baseline's points have one unit, so its first tells."""
     return Traveler.objects.filter(segment__key=fold(frozen.first), recipe__in=field.unlike).exists()
 
 
-def load_charts(fleet: Fleet, field: Charted) -> Charts:
+def load_charts(fleet: Fleet, field: ChartedField) -> Charts:
     return Charts(fleet, field, load_series(fleet, field), frozen_baselines(fleet, [field]).get(field.key))

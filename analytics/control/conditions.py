@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Avg
 
-from analytics.control.fields import Charted
+from analytics.control.fields import ChartedField
 from analytics.control.series import current_numbers
 from process.fleets.models import Fleet
 from process.travelers.models import Record
@@ -25,7 +25,7 @@ class _Means:
         sums[1] += weight
 
 
-def mix_conditions(fleet: Fleet, fields: Iterable[Charted]) -> dict[tuple[int, str], float]:
+def mix_conditions(fleet: Fleet, fields: Iterable[ChartedField]) -> dict[tuple[int, str], float]:
     """By mix id and key, the mean over this fleet's pads that still hang on that mix."""
     records: Any = Record.objects.filter(traveler__segment__fleet=fleet, mix__isnull=False, correction=None)
     reworks = load_reworks(records.values("traveler"))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from analytics.control.conditions import MIX_AGE, mix_conditions
-from analytics.control.fields import Charted, recipe_fields, strength_fields
+from analytics.control.fields import ChartedField, recipe_fields, strength_fields
 from analytics.control.series import UNBROKEN, left_out, tested_coupons
 from analytics.methods.control import FactorEffect, factor_effects
 from process.fleets.models import Fleet
@@ -50,10 +50,10 @@ class Driver:
 
 
 @dataclass(frozen=True)
-class Population:
+class PopulationDrivers:
     """`drivers` has the surest first."""
 
-    field: Charted
+    field: ChartedField
     serials: list[str]
     strengths: list[float]
     mixes: int
@@ -61,11 +61,11 @@ class Population:
     cautions: tuple[str, ...]
 
 
-def strength_drivers(fleet: Fleet) -> list[Population]:
+def strength_drivers(fleet: Fleet) -> list[PopulationDrivers]:
     """The numeric factors are the age of the mix, each field that has a window, and any that coupons carry."""
     columns = ("serial", "strength_mpa", "failure_mode", "mix", "measurements", *_OF_MIXES)
     with reading():
-        coupons: dict[Charted, list[Any]] = {
+        coupons: dict[ChartedField, list[Any]] = {
             field: list(tested_coupons(fleet, field).order_by("pk").values(*columns))
             for field in strength_fields(fleet).values()
         }
@@ -79,8 +79,8 @@ def strength_drivers(fleet: Fleet) -> list[Population]:
 
 
 def _population(
-    field: Charted, tested: list[Any], numeric: dict[str, Factor], conditions: dict[tuple[int, str], float]
-) -> Population:
+    field: ChartedField, tested: list[Any], numeric: dict[str, Factor], conditions: dict[tuple[int, str], float]
+) -> PopulationDrivers:
     rows = [row for row in tested if row["failure_mode"] not in UNBROKEN]
     strengths, mixes = [row["strength_mpa"] for row in rows], [row["mix"] for row in rows]
     groups = {factor.key: [row[column] for row in rows] for column, factor in _OF_MIXES.items()}
@@ -89,7 +89,7 @@ def _population(
     }
     factors, values = numeric | {factor.key: factor for factor in _OF_MIXES.values()}, groups | numbers
     effects = factor_effects(strengths, mixes, categorical=groups, numeric=numbers)
-    return Population(
+    return PopulationDrivers(
         field=field,
         serials=[row["serial"] for row in rows],
         strengths=strengths,
@@ -99,7 +99,7 @@ def _population(
     )
 
 
-def findings(populations: list[Population]) -> list[tuple[Population, Driver]]:
+def findings(populations: list[PopulationDrivers]) -> list[tuple[PopulationDrivers, Driver]]:
     """The clear effects: lots and operators first, since those can be traced, and then the surest."""
     clear = [(each, driver) for each in populations for driver in each.drivers if driver.effect.verdict == "clear"]
     return sorted(clear, key=lambda found: (not found[1].factor.traced_as, found[1].effect.p_value))

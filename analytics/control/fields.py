@@ -12,7 +12,7 @@ from process.travelers.models import Traveler
 
 
 @dataclass(frozen=True)
-class Charted:
+class ChartedField:
     """`unlike` holds the ids of recipe versions in which this key has another unit, or is no number."""
 
     key: str
@@ -35,9 +35,9 @@ def fleet_recipes(fleet: Fleet) -> list[Recipe]:
     return [*Recipe.objects.filter(pk__in=used).order_by("-pk"), newest_version(fleet.recipe)]
 
 
-def recipe_fields(fleet: Fleet) -> dict[str, Charted]:
+def recipe_fields(fleet: Fleet) -> dict[str, ChartedField]:
     recipes = fleet_recipes(fleet)
-    found: dict[str, Charted] = {}
+    found: dict[str, ChartedField] = {}
     for step in (step for recipe in recipes for step in recipe.definition.in_order):
         for field in step.measured:
             if field.is_numeric and field.key not in found:
@@ -46,19 +46,19 @@ def recipe_fields(fleet: Fleet) -> dict[str, Charted]:
                 ]
                 unlike = tuple(pk for pk, same in versions if not same.is_numeric or same.unit != field.unit)
                 has_window = any(same.window for _, same in versions)
-                found[field.key] = Charted(
+                found[field.key] = ChartedField(
                     field.key, field.label, field.unit, step.name, field.scope, has_window, unlike
                 )
     return found
 
 
-def strength_field(load: str, geometry: str) -> Charted:
+def strength_field(load: str, geometry: str) -> ChartedField:
     """Its key has hyphens, which no recipe's field has."""
     label = f"{load.capitalize()} strength ({geometry})"
-    return Charted(f"strength-{load}-{geometry}", label, "MPa", "Coupons", "coupon", population=(load, geometry))
+    return ChartedField(f"strength-{load}-{geometry}", label, "MPa", "Coupons", "coupon", population=(load, geometry))
 
 
-def strength_fields(fleet: Fleet) -> dict[str, Charted]:
+def strength_fields(fleet: Fleet) -> dict[str, ChartedField]:
     populations = (
         Coupon.objects.filter(fleet=fleet, status=CouponStatus.TESTED).values_list("load", "geometry").distinct()
     )
@@ -66,11 +66,11 @@ def strength_fields(fleet: Fleet) -> dict[str, Charted]:
     return {field.key: field for field in fields}
 
 
-def charted_fields(fleet: Fleet) -> dict[str, Charted]:
+def charted_fields(fleet: Fleet) -> dict[str, ChartedField]:
     return recipe_fields(fleet) | strength_fields(fleet)
 
 
-def find_field(fleet: Fleet, key: str) -> Charted:
+def find_field(fleet: Fleet, key: str) -> ChartedField:
     if found := recipe_fields(fleet).get(fold(key)) or strength_fields(fleet).get(fold(key)):
         return found
     known = ", ".join(charted_fields(fleet))

@@ -8,7 +8,7 @@ from urllib.parse import quote
 from django.urls import reverse
 
 from analytics.control.charts import Charts
-from analytics.control.drivers import Driver, Population
+from analytics.control.drivers import Driver, PopulationDrivers
 from analytics.methods.control import Capability, Chart, Histogram
 from process.fleets.models import Fleet
 from process.web.converters import CodeConverter
@@ -133,7 +133,7 @@ def effects_figure(drivers: list[Driver]) -> Figure:
     return {"data": [points], "layout": layout}
 
 
-def factor_figure(fleet: Fleet, population: Population, driver: Driver) -> Figure:
+def factor_figure(fleet: Fleet, population: PopulationDrivers, driver: Driver) -> Figure:
     """Every coupon against one factor, with the groups' means or the fitted line."""
     effect, factor = driver.effect, driver.factor
     known = [at for at, value in enumerate(driver.values) if value is not None]

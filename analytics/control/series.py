@@ -10,7 +10,7 @@ from django.db import connection
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from analytics.control.fields import Charted
+from analytics.control.fields import ChartedField
 from analytics.methods.control import Capability, Subgroups, capability
 from analytics.methods.control.subgroups import Floats
 from process.coupons.models import Coupon, CouponStatus
@@ -25,7 +25,7 @@ Window = tuple[float | None, float | None]
 
 
 @dataclass(frozen=True)
-class Series:
+class ChartSeries:
     """A point is a `segment`, a `mix`, or a `coupon` that has no mix: `kinds` says which, and `names` names it.
 
     `values` holds every single one, in no order. `by_window` splits any point whose values were judged by
@@ -46,17 +46,17 @@ class Series:
         return capability(self.by_window, lower=lower, upper=upper) if self.windows else ()
 
 
-def load_series(fleet: Fleet, field: Charted) -> Series:
+def load_series(fleet: Fleet, field: ChartedField) -> ChartSeries:
     return _strengths(fleet, field) if field.population else _measurements(fleet, field)
 
 
-def current_numbers(fleet: Fleet, field: Charted) -> QuerySet[Measurement]:
+def current_numbers(fleet: Fleet, field: ChartedField) -> QuerySet[Measurement]:
     # Given a bare `WHERE current`, SQLite does not use the rest of the index.
     rows = Measurement.objects.filter(fleet=fleet, field=field.key, current__in=[True], number__isnull=False)
     return rows.exclude(traveler__recipe__in=field.unlike) if field.unlike else rows
 
 
-def tested_coupons(fleet: Fleet, field: Charted) -> QuerySet[Coupon]:
+def tested_coupons(fleet: Fleet, field: ChartedField) -> QuerySet[Coupon]:
     load, geometry = field.population or ("", "")
     return Coupon.objects.filter(fleet=fleet, status=CouponStatus.TESTED, load=load, geometry=geometry)
 
@@ -76,7 +76,7 @@ class _OfRecord(Subquery):
         return []
 
 
-def _measurements(fleet: Fleet, field: Charted) -> Series:
+def _measurements(fleet: Fleet, field: ChartedField) -> ChartSeries:
     """A segment's time is that of its earliest value that counts, so a reworked pad does not move it."""
     # The values come bare, in the order of their index, and a second query says whose each run of them is.
     run = ("traveler_id", "record_id", "low", "high")
@@ -104,7 +104,7 @@ def _measurements(fleet: Fleet, field: Charted) -> Series:
         return Subgroups.from_owners(values, np.repeat(np.array(owners, dtype=np.int64), sizes), size)
 
     unlike = "Segments whose recipe version gives this field another unit or type are left out."
-    return Series(
+    return ChartSeries(
         kinds=["segment"] * len(firsts),
         names=[each.serial for each in firsts.values()],
         times=[each.at for each in firsts.values()],
@@ -125,7 +125,7 @@ def _without_carried(runs: list[Any], values: Floats) -> tuple[list[Any], Floats
     return [each for each, _ in kept.values()], np.concatenate([parts[-1], *(part for _, part in kept.values())])
 
 
-def _strengths(fleet: Fleet, field: Charted) -> Series:
+def _strengths(fleet: Fleet, field: ChartedField) -> ChartSeries:
     """The coupons of a mix were made together, as a segment's pads were, so they are one point."""
     rows = tested_coupons(fleet, field).annotate(at=Coalesce("mix__mixed_at", "tested_at", "entered_at"))
     points: dict[tuple[str, str], tuple[datetime, list[float | None]]] = {}
@@ -138,7 +138,7 @@ def _strengths(fleet: Fleet, field: Charted) -> Series:
         else:
             points.setdefault(("mix", mix) if mix else ("coupon", serial), (at, []))[1].append(strength)
     subgroups = Subgroups.from_values([values for _, values in points.values()])
-    return Series(
+    return ChartSeries(
         kinds=[kind for kind, _ in points],
         names=[name for _, name in points],
         times=[at for at, _ in points.values()],

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from analytics.control.charts import frozen_baselines
 from analytics.control.fields import find_field
 from analytics.control.models import FrozenBaseline
-from analytics.control.series import Series, load_series
+from analytics.control.series import ChartSeries, load_series
 from analytics.methods.control import estimate_baseline, individuals_chart
 from process.fleets.models import Fleet
 from process.ledger import services as ledger
@@ -60,7 +60,7 @@ def lift_baseline(*, fleet: Fleet, field: str, reason: str, actor: User) -> None
     ledger.append("baseline.lifted", actor=actor, subject=fleet, fleet=fleet, rows=[lifted], data=data)
 
 
-def _place(series: Series, name: str, field: str) -> int:
+def _place(series: ChartSeries, name: str, field: str) -> int:
     places = [place for place, each in enumerate(series.names) if fold(each) == fold(name)]
     if len(places) != 1:
         fault = "names both a mix and a coupon. Choose a point beside it" if places else "is not a point of this chart"

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analytics.control.charts import RECENT_POINTS, Charts, load_charts
-from analytics.control.fields import Charted, charted_fields, fleet_recipes, strength_field
+from analytics.control.fields import ChartedField, charted_fields, fleet_recipes, strength_field
 from analytics.control.models import FrozenBaseline, Searched, Signal
 from analytics.methods.control import SIGNALS, Chart
 from analytics.methods.control.baseline import SETTLED_POINTS
@@ -81,7 +81,7 @@ def _news(new: dict[Any, Any]) -> dict[int, _News]:
     return news
 
 
-def _changed(fleet: Fleet, news: _News) -> Iterator[tuple[Charted, set[tuple[str, str]] | None]]:
+def _changed(fleet: Fleet, news: _News) -> Iterator[tuple[ChartedField, set[tuple[str, str]] | None]]:
     """Each chart that may have changed, with its new points. After a change of baseline that is None, for all."""
     steps = [recipe.definition.step_of_field for recipe in fleet_recipes(fleet)]
     # Every population, because one whose last coupon was excluded may still have signals that stand.

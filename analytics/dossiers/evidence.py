@@ -4,7 +4,7 @@ from django.db.models import Q, QuerySet
 
 from analytics.dossiers.dossier import Dossier
 from process.attachments.models import Attachment
-from process.coupons.listings import Coupons
+from process.coupons.listings import CouponListing
 from process.coupons.models import Coupon
 from process.ledger.models import Event
 from process.travelers.models import Record
@@ -12,7 +12,7 @@ from process.travelers.models import Record
 
 def witness_coupons(dossier: Dossier) -> QuerySet[Coupon]:
     """Of every mix that it names. A mix may be shared, so the fleet is part of the question."""
-    return Coupons().rows().filter(fleet=dossier.segment.fleet, mix__in=dossier.mixes.values()).order_by("key")
+    return CouponListing().rows().filter(fleet=dossier.segment.fleet, mix__in=dossier.mixes.values()).order_by("key")
 
 
 def own_files(dossier: Dossier) -> QuerySet[Attachment]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from analytics.control.fields import Charted
+from analytics.control.fields import ChartedField
 from analytics.overview.mirror import Segment, Values
 from process.recipes.models import Recipe
 from process.rules.wording import number
@@ -96,7 +96,7 @@ def by_holds(segments: Sequence[Segment]) -> Colouring:
     return Colouring("Holds", [ON_HOLD, earlier, never, SCRAPPED], painted)
 
 
-def by_measurement(segments: Sequence[Segment], field: Charted, statistic: str) -> Colouring:
+def by_measurement(segments: Sequence[Segment], field: ChartedField, statistic: str) -> Colouring:
     """A segment with a value outside the window has its own shade, and does not stretch the others' scale."""
     word, of = STATISTICS[statistic]
     numbers = {each.serial: float(f"{of(each.values):.12g}") for each in segments if each.values}

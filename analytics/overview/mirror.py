@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import Avg, Count, F, Max, Min, Q
 
-from analytics.control.fields import Charted
+from analytics.control.fields import ChartedField
 from analytics.control.series import current_numbers
 from process.fleets.layouts import Layout, layout_of
 from process.fleets.models import Fleet
@@ -67,13 +67,13 @@ class Mirror:
         return [*(place.segment for place in self.places if place.segment), *self.spares, *self.unmapped]
 
 
-def choose_field(fields: dict[str, Charted], key: str) -> Charted:
+def choose_field(fields: dict[str, ChartedField], key: str) -> ChartedField:
     if fold(key) not in fields:
         raise Invalid(f"Give one of {', '.join(fields)}.", field="field")
     return fields[fold(key)]
 
 
-def load_mirror(fleet: Fleet, field: Charted | None = None) -> tuple[Mirror, Layout]:
+def load_mirror(fleet: Fleet, field: ChartedField | None = None) -> tuple[Mirror, Layout]:
     values = _values(fleet, field) if field else {}
     raised = Nonconformance.objects.filter(segment__fleet=fleet).values_list("segment")
     holds = {pk: (every - closed, closed) for pk, every, closed in raised.annotate(Count("pk"), Count("disposition"))}
@@ -100,7 +100,7 @@ def load_mirror(fleet: Fleet, field: Charted | None = None) -> tuple[Mirror, Lay
     return mirror, layout
 
 
-def _values(fleet: Fleet, field: Charted) -> dict[int, Values]:
+def _values(fleet: Fleet, field: ChartedField) -> dict[int, Values]:
     # By the bounds, which the index holds, and not by `outcome`, which would cost a read of every row.
     outside = Count("number", filter=Q(number__lt=F("low")) | Q(number__gt=F("high")))
     rows: Any = current_numbers(fleet, field).values_list("traveler")

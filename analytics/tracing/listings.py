@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 
 from analytics.tracing.reach import touched
 from analytics.tracing.traces import Trace
-from process.coupons.listings import Coupons
+from process.coupons.listings import CouponListing
 from process.fleets.models import Segment
 from process.travelers.reworks import load_reworks
 from process.travelers.states import TravelerStatus
@@ -94,12 +94,12 @@ def _following(name: str) -> str:
     return re.sub(r"[0-9]+$", lambda digits: str(int(digits[0]) + 1).zfill(len(digits[0])), name)
 
 
-class TouchedCoupons(Coupons):
+class TouchedCoupons(CouponListing):
     """Without the filters that the trace itself has."""
 
     name = "TouchedCoupon"
     columns = (
-        *(replace(each, filter=each.key in ("status", "load")) for each in Coupons.columns),
+        *(replace(each, filter=each.key in ("status", "load")) for each in CouponListing.columns),
         Column("witness", "Only a witness", bool, filter=True, tag=True),
     )
     time = None  # type: ignore[assignment]

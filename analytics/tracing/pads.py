@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BooleanField, CharField, IntegerField, ListField
 
-from process.coupons.listings import Coupons
+from process.coupons.listings import CouponListing
 from process.travelers.api.segments import SegmentEndpoint
 from process.travelers.documents import RecordDocument, record_document
 from process.travelers.progress import Recorded
@@ -40,7 +40,7 @@ class PadTraceReply(Reply):
     mixes = PadMixReply(many=True)
     instruments = ListField(child=CharField())
     people = ListField(child=CharField())
-    coupons = row_reply(Coupons)(many=True, help_text="The fleet's witnesses of those mixes.")
+    coupons = row_reply(CouponListing)(many=True, help_text="The fleet's witnesses of those mixes.")
     nonconformances = ListField(child=IntegerField())
     records = PadRecordReply(many=True, help_text="Of every attempt, with this pad's values and the segment's.")
 
@@ -52,7 +52,7 @@ class PadTrace(SegmentEndpoint):
     def get(self, request: Request, serial: str, pad: str) -> Response:
         history = self.history()
         found, segment = pad_provenance(history, pad), history.segment
-        coupons = Coupons().rows().filter(fleet=segment.fleet, mix__in=found.mixes).order_by("pk")
+        coupons = CouponListing().rows().filter(fleet=segment.fleet, mix__in=found.mixes).order_by("pk")
         return Response(
             {
                 "segment": segment.serial,
@@ -68,7 +68,7 @@ class PadTrace(SegmentEndpoint):
                 ],
                 "instruments": found.instruments,
                 "people": found.people,
-                "coupons": Coupons().values(coupons),
+                "coupons": CouponListing().values(coupons),
                 "nonconformances": found.nonconformances,
                 "records": [_record(record, found) for record in found.records],
             }

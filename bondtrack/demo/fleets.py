@@ -12,7 +12,7 @@ from analytics.limits.snapshots import refresh_stale
 from analytics.releases.services import release_segment
 from bondtrack.demo.people import person
 from bondtrack.demo.simulation import STEPS, Run, add_instruments, hours_through, lot
-from process.coupons.entries import Entry
+from process.coupons.entries import CouponEntry
 from process.coupons.services import record_coupons, set_exclusion
 from process.fleets.models import Fleet
 from process.fleets.services import add_fleet
@@ -59,7 +59,7 @@ def _positions(per_sector: int) -> Iterator[str]:
     return (f"{sector}{number}" for number in range(1, per_sector + 1) for sector in "ABCDEF")
 
 
-def _store(run: Run, entries: list[Entry]) -> None:
+def _store(run: Run, entries: list[CouponEntry]) -> None:
     record_coupons(fleet=run.fleet, entries=entries, actor=run.operator)
 
 
@@ -69,7 +69,7 @@ def seed_sector() -> None:
         return
     fleet = _fleet("SECTOR", "One TMT sector, with the coupons of Hu et al. 2024", 82, simulated=False)
     entries = [
-        Entry(f"{load[0].upper()}{number}", load, geometry, strength, area_mm2=area_mm2)
+        CouponEntry(f"{load[0].upper()}{number}", load, geometry, strength, area_mm2=area_mm2)
         for (load, geometry), (area_mm2, strengths) in PAPER_COUPONS.items()
         for number, strength in enumerate(strengths, 1)
     ]

@@ -9,7 +9,7 @@ from typing import Any
 from django.utils import timezone
 
 from bondtrack.demo.people import SECOND_OPERATOR, person
-from process.coupons.entries import Entry
+from process.coupons.entries import CouponEntry
 from process.fleets.models import Fleet
 from process.people.models import User
 from process.supplies.models import Instrument, Lot
@@ -142,7 +142,7 @@ class Run:
         self.mixes.append(mix.code)
         return mix.code
 
-    def coupons(self, loads: Iterable[str], *, tested: bool = True) -> list[Entry]:
+    def coupons(self, loads: Iterable[str], *, tested: bool = True) -> list[CouponEntry]:
         """Witnesses of the newest mix."""
         mix, entries = self.mixes[-1], []
         quality = self.strength_factor * self._near(1, 0.01, 4)
@@ -150,7 +150,7 @@ class Run:
             (load, geometry), mean = next(each for each in MEAN_STRENGTH_MPA.items() if each[0][0] == wanted)
             result: dict[str, Any] = {"failure_mode": "cohesive", "tested_at": self.clock} if tested else {}
             result["strength_mpa"] = self._near(mean * quality, 0.04 * mean, 2) if tested else None
-            entries.append(Entry(f"C{mix[1:]}-{number}", load, geometry, area_mm2=491.0, mix=mix, **result))
+            entries.append(CouponEntry(f"C{mix[1:]}-{number}", load, geometry, area_mm2=491.0, mix=mix, **result))
         return entries
 
 

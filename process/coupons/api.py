@@ -8,8 +8,8 @@ from rest_framework.response import Response
 
 from process.attachments.api import SubjectFiles
 from process.coupons import services
-from process.coupons.entries import Entry
-from process.coupons.listings import Coupons, Exclusions, Results, find_coupon
+from process.coupons.entries import CouponEntry
+from process.coupons.listings import CouponListing, ExclusionListing, ResultListing, find_coupon
 from process.coupons.models import Coupon
 from process.coupons.review import MOST_COUPONS, OUTCOMES
 from process.fleets.api import FleetEndpoint
@@ -21,7 +21,7 @@ from process.web.replies import row_reply
 from process.web.serializers import Body, Boolean, Code, Moment, Number, Reason, Reply, Text
 
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
-CouponReply: Any = row_reply(Coupons)
+CouponReply: Any = row_reply(CouponListing)
 
 
 class CouponValues(Body):
@@ -57,8 +57,8 @@ class RecordedCoupons(Reply):
 
 
 class CouponHistory(CouponReply):
-    results = row_reply(Results)(many=True, help_text="Oldest first. The last is current.")
-    exclusions = row_reply(Exclusions)(many=True)
+    results = row_reply(ResultListing)(many=True, help_text="Oldest first. The last is current.")
+    exclusions = row_reply(ExclusionListing)(many=True)
 
 
 def _either(name: str, *shapes: Any) -> PolymorphicProxySerializer:
@@ -68,7 +68,7 @@ def _either(name: str, *shapes: Any) -> PolymorphicProxySerializer:
 class CouponList(ListEndpoint):
     """The coupons of every fleet."""
 
-    listing = Coupons()
+    listing = CouponListing()
     fleet_aware = True
 
 
@@ -79,7 +79,7 @@ class FleetCouponList(FleetEndpoint, ListEndpoint):
     coupon's `result/`), `unit_slip` queries a strength, and `duplicate` holds nothing new.
     """
 
-    listing = Coupons()
+    listing = CouponListing()
     permission = May.RECORD_COUPONS
 
     def rows(self) -> QuerySet[Any]:
@@ -91,7 +91,7 @@ class FleetCouponList(FleetEndpoint, ListEndpoint):
     )
     def post(self, request: Request, code: str) -> Response:
         fleet = self.fleet
-        entries = [Entry(**body) for body in self.bodies(NewCoupon, most=MOST_COUPONS)]
+        entries = [CouponEntry(**body) for body in self.bodies(NewCoupon, most=MOST_COUPONS)]
         batch = services.record_coupons(fleet=fleet, entries=entries, actor=self.actor).require_news()
         stored = self.listing.values(self.listing.rows().filter(pk__in=[coupon.pk for coupon in batch.coupons]))
         by_serial = {row["serial"]: row for row in stored}
@@ -109,9 +109,9 @@ class CouponEndpoint(FleetEndpoint):
 
     @staticmethod
     def history(coupon: Coupon) -> dict[str, Any]:
-        parts = {"results": Results(), "exclusions": Exclusions()}
+        parts = {"results": ResultListing(), "exclusions": ExclusionListing()}
         past = {name: listing.values(listing.rows().filter(coupon=coupon)) for name, listing in parts.items()}
-        return {**Coupons().one(coupon.pk), **past}
+        return {**CouponListing().one(coupon.pk), **past}
 
 
 class CouponDetail(CouponEndpoint):
@@ -131,7 +131,7 @@ class CouponResult(CouponEndpoint):
     def post(self, request: Request, code: str, serial: str) -> Response:
         coupon, body = self.coupon, self.body(NewCouponResult)
         reason = body.pop("reason", "")
-        entry = Entry(coupon.serial, **body, cleared=frozenset(name for name in body if body[name] is None))
+        entry = CouponEntry(coupon.serial, **body, cleared=frozenset(name for name in body if body[name] is None))
         services.record_coupons(fleet=coupon.fleet, entries=[entry], reason=reason, actor=self.actor).require_news()
         return Response(self.history(coupon), status=201)
 

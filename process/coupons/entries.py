@@ -20,7 +20,7 @@ _KEY = re.compile("[a-z][a-z0-9_]{0,63}")
 
 
 @dataclass(frozen=True)
-class Entry:
+class CouponEntry:
     """None says nothing: a known coupon keeps that value, unless `cleared` names it.
 
     `mix` is a code. A `tested_at` with no zone is in the site's. `row` is where a fault is said to be.
@@ -42,7 +42,7 @@ class Entry:
     row: int | None = None
 
 
-def clean_entry(entry: Entry) -> Entry:
+def clean_entry(entry: CouponEntry) -> CouponEntry:
     """Refuses with every fault of the entry at once."""
     values: dict[str, Any] = {}
     faults: list[Fault] = []

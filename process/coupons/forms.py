@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from process.coupons.entries import Entry
+from process.coupons.entries import CouponEntry
 from process.coupons.models import VALUES, Coupon
 from process.fleets.models import Fleet
 from process.fleets.views import fleet_choices
@@ -65,11 +65,11 @@ class CouponForm(forms.Form):
     def has_measurements(self) -> bool:
         return any(field.value() not in (None, "") for field in self.measured_fields())
 
-    def entry(self) -> Entry:
+    def entry(self) -> CouponEntry:
         typed = {name: None if value == "" else value for name, value in self.cleaned_data.items()}
         values = {name: typed[name] for name in VALUES if name in typed}
         measured = {name.removeprefix(MEASURED): value for name, value in typed.items() if name.startswith(MEASURED)}
-        return Entry(
+        return CouponEntry(
             self.coupon.serial if self.coupon else self.cleaned_data["serial"],
             **values,
             measurements={key: value for key, value in measured.items() if self.coupon or value is not None},

@@ -41,7 +41,7 @@ def _columns(fleet: Column) -> tuple[Column, ...]:
     )
 
 
-class Coupons(Listing):
+class CouponListing(Listing):
     name = "Coupon"
     columns = _columns(Column("fleet", "Fleet", source="fleet__code", filter="fleet__key", link=("fleet",)))
     search = ("serial", "mix__code")
@@ -53,13 +53,13 @@ class Coupons(Listing):
         return Coupon.objects.annotate(fault=fault)
 
 
-class FleetCoupons(Coupons):
+class FleetCouponListing(CouponListing):
     """For a page that is about one fleet already."""
 
     columns = _columns(Column("fleet", source="fleet__code"))
 
 
-class Results(Listing):
+class ResultListing(Listing):
     name = "CouponResult"
     columns = (*_VALUES, Column("reason"), *_SIGNATURE)
 
@@ -67,7 +67,7 @@ class Results(Listing):
         return Result.objects.order_by("pk")
 
 
-class Exclusions(Listing):
+class ExclusionListing(Listing):
     name = "CouponExclusion"
     columns = (Column("excluded", type=bool), Column("reason"), *_SIGNATURE)
 

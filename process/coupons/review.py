@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
-from process.coupons.entries import MOST_MEASUREMENTS, Entry, clean_entry, clean_quantity
+from process.coupons.entries import MOST_MEASUREMENTS, CouponEntry, clean_entry, clean_quantity
 from process.coupons.models import VALUES, Coupon, CouponStatus
 from process.fleets.models import Fleet
 from process.rules import wording
@@ -23,13 +23,13 @@ OUTCOMES = ("registered", "tested", "completed", "corrected", "unchanged")
 
 
 @dataclass
-class Change:
+class CouponChange:
     """`outcome` is one of `OUTCOMES`; `completed` adds details to a known coupon and contradicts none.
 
     `coupon` is None for a new serial, until it is stored. `values` are what the coupon would hold.
     """
 
-    entry: Entry
+    entry: CouponEntry
     coupon: Coupon | None
     values: dict[str, Any]
     outcome: str
@@ -37,13 +37,13 @@ class Change:
 
 
 @dataclass
-class Review:
+class BatchReview:
     """`faults` are nonsense. `conflicts` need a reason, and `queries` a confirmation.
 
     A conflict or a query has one fact: its warning, which is its message without the advice.
     """
 
-    changes: list[Change] = field(default_factory=list)
+    changes: list[CouponChange] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     conflicts: list[Fault] = field(default_factory=list)
     queries: list[Fault] = field(default_factory=list)
@@ -57,7 +57,7 @@ class Review:
             raise Conflict(faults=faults, code="result_differs" if conflicts else "unit_slip")
 
 
-def review_entries(fleet: Fleet, entries: Sequence[Entry]) -> Review:
+def review_entries(fleet: Fleet, entries: Sequence[CouponEntry]) -> BatchReview:
     if not entries:
         raise Invalid("There is no coupon to store.")
     if len(entries) > MOST_COUPONS:
@@ -67,8 +67,8 @@ def review_entries(fleet: Fleet, entries: Sequence[Entry]) -> Review:
     keys = [fold(entry.serial or "") for entry in entries]
     known = {coupon.key: coupon for coupon in fleet.coupons.filter(key__in=keys).select_related("mix")}
     mixes = {mix.key: mix for mix in Mix.objects.filter(key__in={fold(entry.mix) for entry in entries if entry.mix})}
-    review = Review()
-    first: dict[str, Entry] = {}
+    review = BatchReview()
+    first: dict[str, CouponEntry] = {}
     for key, entry in zip(keys, entries, strict=True):
         try:
             if first.setdefault(key, entry) is not entry and key:
@@ -86,7 +86,7 @@ def review_entries(fleet: Fleet, entries: Sequence[Entry]) -> Review:
     return review
 
 
-def _change(entry: Entry, coupon: Coupon | None, mixes: dict[str, Mix]) -> Change:
+def _change(entry: CouponEntry, coupon: Coupon | None, mixes: dict[str, Mix]) -> CouponChange:
     old: dict[str, Any] = {name: getattr(coupon, name, None) for name in VALUES}
     # A strength that came from load and area follows them.
     new = _merge({**old, "strength_mpa": None} if coupon and coupon.strength_is_derived else old, entry, mixes)
@@ -107,10 +107,10 @@ def _change(entry: Entry, coupon: Coupon | None, mixes: dict[str, Mix]) -> Chang
         outcome = "tested"
     else:
         outcome = "registered" if coupon is None else "completed" if changed else "unchanged"
-    return Change(entry, coupon, new, outcome, differences)
+    return CouponChange(entry, coupon, new, outcome, differences)
 
 
-def _merge(old: dict[str, Any], entry: Entry, mixes: dict[str, Mix]) -> dict[str, Any]:
+def _merge(old: dict[str, Any], entry: CouponEntry, mixes: dict[str, Mix]) -> dict[str, Any]:
     given = {name: value for name in VALUES if (value := getattr(entry, name)) is not None}
     new = {**old, **dict.fromkeys(entry.cleared), **given}
     faults = [Fault("This is required.", name) for name in ("load", "geometry") if not new[name]]
@@ -131,7 +131,7 @@ def _merge(old: dict[str, Any], entry: Entry, mixes: dict[str, Mix]) -> dict[str
     return new
 
 
-def _settle_strength(new: dict[str, Any], entry: Entry) -> None:
+def _settle_strength(new: dict[str, Any], entry: CouponEntry) -> None:
     """A kept strength or load that disagrees with what was just given gives way to it."""
     try:
         strength_of(new["strength_mpa"], new["peak_load_n"], new["area_mm2"])
@@ -168,9 +168,9 @@ def _shown(value: Any) -> str:
     return wording.moment(value) if isinstance(value, datetime) else str(value or "none")
 
 
-def _unit_queries(fleet: Fleet, changes: list[Change]) -> list[Fault]:
+def _unit_queries(fleet: Fleet, changes: list[CouponChange]) -> list[Fault]:
     """Each new strength against its population's stored ones, or against its batch where there are none."""
-    populations: defaultdict[tuple[str, str], list[Change]] = defaultdict(list)
+    populations: defaultdict[tuple[str, str], list[CouponChange]] = defaultdict(list)
     for change in changes:
         strength = change.values["strength_mpa"]
         if strength and not _same(strength, getattr(change.coupon, "strength_mpa", None)):

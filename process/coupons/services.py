@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from process.coupons.entries import Entry
+from process.coupons.entries import CouponEntry
 from process.coupons.models import Coupon, CouponStatus, Exclusion, Result
-from process.coupons.review import Change, review_entries
+from process.coupons.review import CouponChange, review_entries
 from process.fleets.models import Fleet
 from process.ledger import services as ledger
 from process.people.models import User
@@ -19,7 +19,7 @@ SERIALS_IN_EVENT = 100
 
 
 @dataclass(frozen=True)
-class Batch:
+class CouponBatch:
     """A coupon and an outcome for each entry, in the order given."""
 
     coupons: list[Coupon]
@@ -33,7 +33,7 @@ class Batch:
     def summary(self) -> str:
         return ", ".join(f"{count:,} {outcome}" for outcome, count in self.counts.items())
 
-    def require_news(self) -> "Batch":
+    def require_news(self) -> "CouponBatch":
         """For a form or a request, where nothing new is more likely a mistyped serial than a repeat."""
         if set(self.outcomes) == {"unchanged"}:
             what = f"Coupon {self.coupons[0]} is" if len(self.coupons) == 1 else "Each of these coupons is"
@@ -45,12 +45,12 @@ class Batch:
 def record_coupons(
     *,
     fleet: Fleet,
-    entries: Sequence[Entry],
+    entries: Sequence[CouponEntry],
     reason: str = "",
     confirm_units: bool = False,
     simulated: bool | None = None,
     actor: User,
-) -> Batch:
+) -> CouponBatch:
     """Register, give results to and correct coupons: all or none, as one event.
 
     An entry that contradicts the record is a `result_differs` conflict, unless there is a `reason` to correct it.
@@ -63,7 +63,7 @@ def record_coupons(
     review.refuse(correcting=bool(reason), confirm_units=confirm_units)
 
     coupons = [_apply(change, fleet, simulated, actor) for change in review.changes]
-    batch = Batch(coupons, [change.outcome for change in review.changes])
+    batch = CouponBatch(coupons, [change.outcome for change in review.changes])
     news = [pair for pair in zip(coupons, review.changes, strict=True) if pair[1].outcome != "unchanged"]
     if not news:
         return batch
@@ -88,7 +88,7 @@ def record_coupons(
     return batch
 
 
-def _apply(change: Change, fleet: Fleet, simulated: bool | None, actor: User) -> Coupon:
+def _apply(change: CouponChange, fleet: Fleet, simulated: bool | None, actor: User) -> Coupon:
     coupon = change.coupon
     if coupon is None:
         if simulated is None:
@@ -130,11 +130,11 @@ def set_exclusion(*, coupon: Coupon, excluded: bool, reason: str, actor: User) -
 @ledger.writing()
 def register_witnesses(
     *, mix: Mix, fleet: Fleet, load: str, geometry: str, count: int, area_mm2: float | None = None, actor: User
-) -> Batch:
+) -> CouponBatch:
     """Coupons to be pulled after cure, named after their mix: M-0412-T1, M-0412-T2…"""
     stem = f"{mix.code[: CODE_LENGTH - 8]}-{load[:1].upper()}"
     taken = set(Coupon.objects.filter(key__startswith=fold(stem)).values_list("key", flat=True))
     serials = (f"{stem}{number}" for number in range(1, len(taken) + count + 1))
     free = [serial for serial in serials if fold(serial) not in taken][:count]
-    entries = [Entry(serial, load, geometry, area_mm2=area_mm2, mix=mix.code) for serial in free]
+    entries = [CouponEntry(serial, load, geometry, area_mm2=area_mm2, mix=mix.code) for serial in free]
     return record_coupons(fleet=fleet, entries=entries, actor=actor)

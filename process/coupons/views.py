@@ -11,9 +11,9 @@ from process.attachments.services import files_of
 from process.attachments.views import AttachPage
 from process.coupons import services
 from process.coupons.curves import plotted_curve
-from process.coupons.entries import Entry
+from process.coupons.entries import CouponEntry
 from process.coupons.forms import CouponForm, WitnessForm, measurement_labels
-from process.coupons.listings import Coupons, FleetCoupons, find_coupon
+from process.coupons.listings import CouponListing, FleetCouponListing, find_coupon
 from process.coupons.models import Coupon
 from process.fleets.models import Fleet
 from process.fleets.views import find_fleet
@@ -33,7 +33,7 @@ def _address(coupon: Coupon) -> str:
 
 
 class CouponsPage(ListPage):
-    listing = Coupons()
+    listing = CouponListing()
     title = "Coupons"
     empty = "No coupon yet. Register witness coupons on their mix's page, or enter results on a fleet's Coupons tab."
     template_name = "coupons/list.html"
@@ -43,7 +43,7 @@ class CouponsPage(ListPage):
 
 
 class FleetCouponsPage(ListPage):
-    listing = FleetCoupons()
+    listing = FleetCouponListing()
     title = "Coupons"
     empty = "No coupon yet. Enter one, or import the test machine's file. Three of one kind give a first limit."
     template_name = "coupons/fleet_list.html"
@@ -171,7 +171,7 @@ class WitnessPage(ActionPage):
         if serials := [line for line in values["serials"].splitlines() if line.strip()]:
             if len(serials) != count:
                 raise Invalid(f"The serials below number {len(serials)}, not {count}.", field="count")
-            entries = [Entry(serial, **shared, mix=self.mix.code) for serial in serials]
+            entries = [CouponEntry(serial, **shared, mix=self.mix.code) for serial in serials]
             batch = services.record_coupons(fleet=fleet, entries=entries, actor=self.actor).require_news()
         else:
             batch = services.register_witnesses(mix=self.mix, fleet=fleet, count=count, **shared, actor=self.actor)

@@ -41,7 +41,7 @@ def empty_caches():
 
 def seed(size, actor):
     from analytics.limits.services import set_criteria
-    from process.coupons.entries import Entry
+    from process.coupons.entries import CouponEntry
     from process.coupons.services import record_coupons
     from process.ledger.transactions import writing
     from process.supplies.services import add_lot, add_mix
@@ -55,7 +55,7 @@ def seed(size, actor):
         for code in mixes:
             add_mix(code=code, lot=lot.code, base_g=50, accelerator_g=70, actor=actor)
         entries = [
-            Entry(f"C{place}", *POPULATIONS[place % 2], strength, mix=mixes[place // COUPONS_PER_MIX])
+            CouponEntry(f"C{place}", *POPULATIONS[place % 2], strength, mix=mixes[place // COUPONS_PER_MIX])
             for place, strength in enumerate(np.random.default_rng(size).normal(12, 0.5, size).tolist())
         ]
         record_coupons(fleet=fleet, entries=entries, actor=actor)

@@ -23,7 +23,7 @@ from process.attachments.downloads import open_file
 from process.attachments.listings import Attachments
 from process.attachments.models import Attachment
 from process.attachments.storage import CHUNK_BYTES
-from process.coupons.listings import Coupons
+from process.coupons.listings import CouponListing
 from process.ledger.models import GENESIS_HASH, Event, Head
 from process.ledger.transactions import reading
 from process.recipes.models import Recipe
@@ -43,7 +43,7 @@ class Writer:
         self.simulated = package.fleet.simulated
         self.event_count = 0
         # A segment's package narrows these to its own.
-        self.coupons = Coupons().rows().filter(fleet=package.fleet)
+        self.coupons = CouponListing().rows().filter(fleet=package.fleet)
         self.events = Event.objects.filter(fleet=package.fleet.code)
 
     def write(self) -> None:
@@ -61,7 +61,7 @@ class Writer:
                 self._json(f"recipes/{recipe.code}-v{recipe.version}.json", orjson.loads(recipe.text))
             self._json("limits.json", limits := current_limits(fleet))
             self.simulated |= bool(limits["simulated_coupons"]) or self.coupons.filter(simulated=True).exists()
-            self._lines("coupons.jsonl", self._pages(self.coupons, Coupons().values, 1000))
+            self._lines("coupons.jsonl", self._pages(self.coupons, CouponListing().values, 1000))
             self._lines("attachments.jsonl", list(self._attachments()))
             head = Head.objects.get()
             self._lines(format.LEDGER, self._pages(self.events.filter(number__lte=head.number), self._events, 20))

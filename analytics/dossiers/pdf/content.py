@@ -10,7 +10,7 @@ from analytics.dossiers.dossier import Dossier
 from analytics.dossiers.evidence import own_events, own_files, witness_coupons
 from analytics.limits.current import current_limits
 from process.attachments.models import Attachment
-from process.coupons.listings import Coupons
+from process.coupons.listings import CouponListing
 from process.coupons.models import CouponStatus, Exclusion
 from process.ledger.models import Event
 from process.people.models import User
@@ -47,7 +47,7 @@ def load_content(dossier: Dossier) -> Content:
     )
     return Content(
         dossier=dossier,
-        coupons=Coupons().values(coupons),
+        coupons=CouponListing().values(coupons),
         exclusions=dict(excluded.values_list("coupon__serial", "reason")),
         limits=current_limits(dossier.segment.fleet),
         files=list(own_files(dossier)),

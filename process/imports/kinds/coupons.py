@@ -7,9 +7,9 @@ from typing import Any
 from django import forms
 from django.urls import reverse
 
-from process.coupons.entries import Entry
+from process.coupons.entries import CouponEntry
 from process.coupons.review import MOST_COUPONS, review_entries
-from process.coupons.services import Batch, record_coupons
+from process.coupons.services import CouponBatch, record_coupons
 from process.fleets.models import Fleet
 from process.imports.choices import TickField, choice
 from process.imports.kinds.base import Kind, Stored, counted
@@ -59,7 +59,7 @@ class CouponKind(Kind):
     def naming_fields(self, uploads: Sequence[Upload]) -> dict[str, forms.Field]:
         raise NotImplementedError
 
-    def review(self, entries: list[Entry], values: Mapping[str, Any]) -> None:
+    def review(self, entries: list[CouponEntry], values: Mapping[str, Any]) -> None:
         self.entries, self.reason, self.confirmed = (
             entries,
             values.get("reason", ""),
@@ -91,7 +91,7 @@ class CouponKind(Kind):
         address = reverse("fleet-coupons", args=[self.fleet.code])
         return Stored(_summary(batch.outcomes), address, self.evidence(batch), {"coupons": batch.counts})
 
-    def evidence(self, batch: Batch) -> list[Any]:
+    def evidence(self, batch: CouponBatch) -> list[Any]:
         return []
 
 
@@ -131,5 +131,5 @@ class CouponTable(CouponKind):
             stated = {name: value for name in _LABELS if (value := getattr(row, name, None)) is not None}
             serial = row.serial if is_named else str(number)
             given: dict[str, Any] = fills | stated | {"serial": prefix + serial if serial else ""}
-            entries.append(Entry(**given, row=row.line))
+            entries.append(CouponEntry(**given, row=row.line))
         self.review(entries, values)

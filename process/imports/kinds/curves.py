@@ -10,9 +10,9 @@ from typing import Any
 from django import forms
 
 from process.coupons.curves import curve_figure
-from process.coupons.entries import Entry
+from process.coupons.entries import CouponEntry
 from process.coupons.models import Coupon
-from process.coupons.services import Batch
+from process.coupons.services import CouponBatch
 from process.imports.kinds.base import Stored
 from process.imports.kinds.coupons import CouponKind
 from process.imports.sources import Source
@@ -69,7 +69,9 @@ class Curves(CouponKind):
         self.preview.figure = curve_figure(plotted)
         self.preview.figure_words = "Force curves" + f", the first {MOST_PLOTTED}" * (len(sources) > MOST_PLOTTED)
 
-    def _entry(self, source: Source, serial: str, coupon: Coupon | None, values: Mapping[str, Any], row: int) -> Entry:
+    def _entry(
+        self, source: Source, serial: str, coupon: Coupon | None, values: Mapping[str, Any], row: int
+    ) -> CouponEntry:
         """The area in a machine's settings is often the adherend's, so one that is typed or on record comes first."""
         peak, area = source.reading.peak_load_n, values.get("area_mm2")
         if area is None and not (coupon and coupon.area_mm2):
@@ -78,9 +80,9 @@ class Curves(CouponKind):
             self.preview.notes.append(f"The peak of {peak:g} N agrees with the result of {coupon}, which is kept.")
             peak = None
         given = {name: values.get(name) for name in ("load", "geometry", "mix")}
-        return Entry(serial, **given, peak_load_n=peak, area_mm2=area, row=row)  # type: ignore[arg-type]
+        return CouponEntry(serial, **given, peak_load_n=peak, area_mm2=area, row=row)  # type: ignore[arg-type]
 
-    def evidence(self, batch: Batch) -> list[Any]:
+    def evidence(self, batch: CouponBatch) -> list[Any]:
         return list(zip(self.uploads, batch.coupons, strict=True))
 
     def rehearse(self, actor: User) -> None:

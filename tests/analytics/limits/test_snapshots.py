@@ -7,7 +7,7 @@ from analytics.limits.current import current_limits
 from analytics.limits.models import Snapshot
 from analytics.limits.services import set_criteria
 from analytics.limits.verification import verify_snapshots
-from process.coupons.entries import Entry
+from process.coupons.entries import CouponEntry
 from process.coupons.services import record_coupons, set_exclusion
 from process.fleets.services import change_fleet
 from process.ledger import jobs
@@ -79,7 +79,7 @@ def test_a_newer_method_version_makes_the_limits_stale(paper, fleet):
 
 def test_a_burst_is_one_snapshot_whose_event_stays_small(paper, fleet, operator):
     for batch in range(10):
-        entries = [Entry(f"B{batch}-{number}", "tensile", "butt", 13 + number / 10) for number in range(20)]
+        entries = [CouponEntry(f"B{batch}-{number}", "tensile", "butt", 13 + number / 10) for number in range(20)]
         record_coupons(fleet=fleet, entries=entries, actor=operator)
     jobs.run_all()
     assert list(fleet.snapshots.order_by("number").values_list("coupons", flat=True)) == [12, 212]
@@ -173,7 +173,9 @@ def test_verify_finds_limits_that_do_not_follow_from_their_coupons(paper, fleet,
     ],
 )
 def test_awkward_coupons_still_give_every_page(fleet, engineer, signed_in, results):
-    entries = [Entry(f"<b>{n}", "shear", "double-lap", mpa, failure_mode=mode) for n, (mpa, mode) in enumerate(results)]
+    entries = [
+        CouponEntry(f"<b>{n}", "shear", "double-lap", mpa, failure_mode=mode) for n, (mpa, mode) in enumerate(results)
+    ]
     client = signed_in(engineer)
     assert b"stale" in client.get("/fleets/SECTOR/").content
     if entries:

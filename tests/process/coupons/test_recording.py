@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from process.coupons.entries import Entry
+from process.coupons.entries import CouponEntry
 from process.coupons.models import Coupon, Result
 from process.coupons.review import MOST_COUPONS
 from process.coupons.services import record_coupons, set_exclusion
@@ -24,7 +24,7 @@ def test_a_batch_is_one_event_that_vouches_for_its_rows(fleet, operator):
 
 def test_a_registered_coupon_gets_its_result_whatever_the_case_of_its_serial(fleet, operator):
     assert add_coupon(fleet, operator, "Ab-1", area_mm2=500).status == "registered"
-    batch = record_coupons(fleet=fleet, entries=[Entry(" aB-1 ", peak_load_n=7000)], actor=operator)
+    batch = record_coupons(fleet=fleet, entries=[CouponEntry(" aB-1 ", peak_load_n=7000)], actor=operator)
     coupon = Coupon.objects.get()
     assert (batch.outcomes, coupon.serial, coupon.status, coupon.strength_mpa) == (["tested"], "Ab-1", "tested", 14)
     verify_rows()
@@ -66,17 +66,17 @@ def test_a_corrected_area_corrects_the_strength(fleet, operator):
 def test_every_bad_row_is_listed_and_nothing_is_stored(fleet, operator):
     good = {"load": "tensile", "geometry": "butt"}
     entries = [
-        Entry("A", **good, strength_mpa=14),
-        Entry("a", **good, strength_mpa=14),
-        Entry("C", **good, strength_mpa=-1),
-        Entry("D", **good, strength_mpa=float("nan")),
-        Entry("E", **good, strength_mpa=14.2, peak_load_n=7000, area_mm2=500),
-        Entry("F", **good, peak_load_n=7000),
-        Entry("G", geometry="butt", strength_mpa=14, mix="NONE"),
-        Entry("H\0", **good),
-        Entry("I", **good, strength_mpa=14, tested_at=datetime.now(UTC) + timedelta(days=1)),
-        Entry("J", **good, failure_mode="cohesive"),
-        Entry("K", **good, measurements={"bondline_mm": float("inf")}),
+        CouponEntry("A", **good, strength_mpa=14),
+        CouponEntry("a", **good, strength_mpa=14),
+        CouponEntry("C", **good, strength_mpa=-1),
+        CouponEntry("D", **good, strength_mpa=float("nan")),
+        CouponEntry("E", **good, strength_mpa=14.2, peak_load_n=7000, area_mm2=500),
+        CouponEntry("F", **good, peak_load_n=7000),
+        CouponEntry("G", geometry="butt", strength_mpa=14, mix="NONE"),
+        CouponEntry("H\0", **good),
+        CouponEntry("I", **good, strength_mpa=14, tested_at=datetime.now(UTC) + timedelta(days=1)),
+        CouponEntry("J", **good, failure_mode="cohesive"),
+        CouponEntry("K", **good, measurements={"bondline_mm": float("inf")}),
     ]
     with pytest.raises(Invalid) as refused:
         record_coupons(fleet=fleet, entries=entries, actor=operator)
@@ -89,7 +89,7 @@ def test_every_bad_row_is_listed_and_nothing_is_stored(fleet, operator):
 
 def test_too_many_are_refused(fleet, operator):
     with pytest.raises(TooLarge):
-        record_coupons(fleet=fleet, entries=[Entry("A")] * (MOST_COUPONS + 1), actor=operator)
+        record_coupons(fleet=fleet, entries=[CouponEntry("A")] * (MOST_COUPONS + 1), actor=operator)
 
 
 def test_a_unit_slip_is_queried_and_stored_once_confirmed(fleet, operator):
