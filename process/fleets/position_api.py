@@ -4,10 +4,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from process.fleets.api import FleetEndpoint
+from process.fleets.imported_layouts import import_layout
 from process.fleets.layouts import MOST_POSITIONS
 from process.fleets.listings import Moves
 from process.fleets.models import Segment
-from process.fleets.positions import History, import_layout, move_segment, position_history
+from process.fleets.position_history import PositionHistory, position_history
+from process.fleets.positions import move_segment
 from process.ledger.coded import find
 from process.ledger.transactions import reading
 from process.rules.roles import May
@@ -45,7 +47,7 @@ class MoveList(ListEndpoint):
 class PositionDetail(FleetEndpoint):
     """Every segment that has been at a position."""
 
-    @extend_schema(responses=dataclass_reply(History, "Position"))
+    @extend_schema(responses=dataclass_reply(PositionHistory, ""))
     def get(self, request: Request, code: str, position: str) -> Response:
         with reading():
             return Response(position_history(self.fleet, position))

@@ -6,7 +6,8 @@ from django.urls import reverse
 
 from process.fleets.listings import Moves
 from process.fleets.models import Segment
-from process.fleets.positions import describe, move_segment, position_history
+from process.fleets.position_history import position_history
+from process.fleets.positions import SCRAPPED, describe_moves, move_segment
 from process.fleets.views import find_fleet
 from process.ledger.coded import find
 from process.ledger.transactions import reading
@@ -38,7 +39,7 @@ class MovePage(ActionPage):
     def act(self, values: dict[str, Any]) -> tuple[str, str]:
         moves = move_segment(segment=self.segment, **values, actor=self.actor)
         position = moves[-1].to_position or moves[-1].from_position
-        return reverse("position", args=[self.segment.fleet.code, position]), describe(moves)
+        return reverse("position", args=[self.segment.fleet.code, position]), describe_moves(moves)
 
 
 class MovesPage(ListPage):
@@ -51,6 +52,6 @@ def position(request: HttpRequest, code: str, position: str) -> HttpResponse:
     with reading():
         fleet = find_fleet(code)
         history = position_history(fleet, position)
-        spares = fleet.segments.filter(position=None).exclude(traveler__status="scrapped").order_by("key")
+        spares = fleet.segments.filter(position=None).exclude(traveler__status=SCRAPPED).order_by("key")
         context = {"fleet": fleet, "history": history, "spares": list(spares.values_list("serial", "traveler__status"))}
     return render(request, "fleets/position.html", {"title": f"Position {history.position}", **context})

@@ -6,9 +6,10 @@ from typing import Any
 
 from django.urls import reverse
 
+from process.fleets.imported_layouts import PositionCentre, import_layout
 from process.fleets.layouts import MOST_POSITIONS
 from process.fleets.models import Fleet
-from process.fleets.positions import import_layout, taken_positions
+from process.fleets.positions import taken_positions
 from process.fleets.services import clean_position
 from process.imports.kinds.base import Kind, Stored
 from process.imports.sources import Source
@@ -45,7 +46,10 @@ class MirrorLayout(Kind):
         preview.figure_words = "Where the positions are"
 
     def store(self, actor: User) -> Stored:
-        rows = [row | {"line": row["row"]} for row in self.preview.rows]
+        rows = [
+            PositionCentre(position=row["position"], x_mm=row["x_mm"], y_mm=row["y_mm"], line=row["row"])
+            for row in self.preview.rows
+        ]
         names = {name for name, *_ in import_layout(fleet=self.fleet, rows=rows, actor=actor).places}
         warnings = []
         if len(names) != self.fleet.installed_segments:

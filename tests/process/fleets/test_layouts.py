@@ -4,8 +4,8 @@ from itertools import combinations
 
 import pytest
 
+from process.fleets.imported_layouts import import_layout
 from process.fleets.layouts import layout_of
-from process.fleets.positions import import_layout
 from process.ledger.verification import verify_rows
 from tests.factories import make_fleet
 
