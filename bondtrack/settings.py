@@ -159,7 +159,7 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 200
 UPLOAD_LIMIT_BYTES = 100 * 2**20
 FILE_UPLOAD_HANDLERS = [
     "django.core.files.uploadhandler.MemoryFileUploadHandler",
-    "process.attachments.uploads.DraftingHandler",
+    "process.attachments.uploads.StagingHandler",
 ]
 
 REST_FRAMEWORK = {

@@ -21,7 +21,7 @@ class DraftedUpload(UploadedFile):
         self.draft.discard()
 
 
-class DraftingHandler(FileUploadHandler):
+class StagingHandler(FileUploadHandler):
     def new_file(self, *args: Any, **kwargs: Any) -> None:
         super().new_file(*args, **kwargs)
         self.draft = Draft()

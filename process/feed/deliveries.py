@@ -41,7 +41,7 @@ def chosen(kinds: list[str]) -> Q:
     return Q(*tests, _connector=Q.OR)
 
 
-def queue(webhook_id: int, upto: int) -> None:
+def queue_events(webhook_id: int, upto: int) -> None:
     """Make the deliveries for a webhook's events up to a number. Doing it again makes none."""
     while True:
         with ledger.writing():
@@ -90,7 +90,7 @@ def send_due(webhook_id: int) -> None:
             delivery = _take(webhook_id, delivery.webhook.leased_until)
 
 
-def _send(webhook: Webhook, event: Event) -> transport.Outcome:
+def _send(webhook: Webhook, event: Event) -> transport.TryResult:
     data = {name: getattr(event, name) for name in ("number", "actor", "subject_type", "subject", "fleet", "hash")}
     data["summary"] = orjson.loads(event.content)["data"]
     body = orjson.dumps({"type": event.kind, "timestamp": plain(event.at), "data": data})
@@ -101,7 +101,7 @@ def _send(webhook: Webhook, event: Event) -> transport.Outcome:
     return transport.post(webhook.url, headers, body, settings.WEBHOOKS_ALLOWED_NETWORKS)
 
 
-def _record(tried: Delivery, outcome: transport.Outcome, at: datetime, seconds: float) -> None:
+def _record(tried: Delivery, outcome: transport.TryResult, at: datetime, seconds: float) -> None:
     delivery = Delivery.objects.select_related("webhook").get(pk=tried.pk)
     entry = {"at": plain(at), "status": outcome.status, "outcome": outcome.words, "seconds": round(seconds, 3)}
     delivery.log = [*delivery.log, entry][-TRIES_LOGGED:]
@@ -136,7 +136,7 @@ def _sender(webhook_id: int) -> None:
 
 def _work(after: int, upto: int) -> None:
     for webhook_id in list(Webhook.objects.filter(active=True, queued_upto__lt=upto).values_list("pk", flat=True)):
-        queue(webhook_id, upto)
+        queue_events(webhook_id, upto)
     waiting = Webhook.objects.filter(_unleased(), Exists(_due().filter(webhook=OuterRef("pk"))))
     for webhook_id in list(waiting.values_list("pk", flat=True)):
         threading.Thread(target=_sender, args=(webhook_id,), name=f"webhook-{webhook_id}", daemon=True).start()

@@ -7,7 +7,7 @@ from typing import Any
 from django.conf import settings
 from django.utils import timezone
 
-from process.feed.deliveries import queue
+from process.feed.deliveries import queue_events
 from process.feed.models import URL_LENGTH, Delivery, Webhook
 from process.feed.signatures import new_secret
 from process.feed.targets import parse_target
@@ -63,7 +63,7 @@ def change_webhook(
         _require_room()
     values: dict[str, Any] = {"label": label or None, "active": active}
     if kinds is not None and (kinds := _clean_kinds(kinds)) != webhook.kinds:
-        queue(webhook.pk, head_number())  # earlier events go by the earlier choice
+        queue_events(webhook.pk, head_number())  # earlier events go by the earlier choice
         values["kinds"] = kinds
     if moved := url is not None and url.strip() != webhook.url:
         values |= _address(url or "")

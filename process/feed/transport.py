@@ -19,7 +19,7 @@ TIMEOUT_SECONDS = 15.0
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TryResult:
     """`words` are ours alone. A receiver's could repeat a secret into the delivery log."""
 
     status: int | None
@@ -31,7 +31,7 @@ class Outcome:
         return self.status is not None and 200 <= self.status < 300
 
 
-def post(url: str, headers: Mapping[str, str], body: bytes, allowed: Networks) -> Outcome:
+def post(url: str, headers: Mapping[str, str], body: bytes, allowed: Networks) -> TryResult:
     deadline = time.monotonic() + TIMEOUT_SECONDS
     try:
         target = parse_target(url, allowed)
@@ -45,10 +45,10 @@ def post(url: str, headers: Mapping[str, str], body: bytes, allowed: Networks) -
             finally:
                 cutoff.cancel()
     except Invalid as refusal:
-        return Outcome(None, f"Not sent: {refusal.faults[0].message}")
+        return TryResult(None, f"Not sent: {refusal.faults[0].message}")
     except (OSError, HTTPException) as error:
         late = time.monotonic() >= deadline
-        return Outcome(None, f"No answer within {TIMEOUT_SECONDS:g} s" if late else _explain(error))
+        return TryResult(None, f"No answer within {TIMEOUT_SECONDS:g} s" if late else _explain(error))
 
 
 def _connect(target: Target, allowed: Networks, deadline: float) -> socket.socket:
@@ -76,7 +76,7 @@ def _shut(link: socket.socket) -> None:
         link.shutdown(socket.SHUT_RDWR)
 
 
-def _exchange(link: socket.socket, target: Target, headers: Mapping[str, str], body: bytes) -> Outcome:
+def _exchange(link: socket.socket, target: Target, headers: Mapping[str, str], body: bytes) -> TryResult:
     with closing(HTTPConnection(target.host, target.port)) as connection:
         connection.sock = (
             ssl.create_default_context().wrap_socket(link, server_hostname=target.host) if target.secure else link
@@ -85,7 +85,7 @@ def _exchange(link: socket.socket, target: Target, headers: Mapping[str, str], b
         with connection.getresponse() as answer:
             status, wait = answer.status, answer.getheader("Retry-After", "")
     words = f"{status} {responses.get(status, '')}".strip() + (", which is not followed" * (300 <= status < 400))
-    return Outcome(status, words, int(wait) if wait.isascii() and wait.isdigit() and len(wait) < 10 else 0)
+    return TryResult(status, words, int(wait) if wait.isascii() and wait.isdigit() and len(wait) < 10 else 0)
 
 
 def _explain(error: Exception) -> str:

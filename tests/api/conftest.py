@@ -10,7 +10,7 @@ from tests.api.world import build
 def _world(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), pytest.MonkeyPatch.context() as patch, transaction.atomic():
         # The one way out of the server. With it closed, any webhook target may be sent and no name is resolved.
-        patch.setattr(transport, "post", lambda *_: transport.Outcome(204, "204 No Content"))
+        patch.setattr(transport, "post", lambda *_: transport.TryResult(204, "204 No Content"))
         install_shipped()
         yield build()
         transaction.set_rollback(True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from process.feed.deliveries import queue, send_due
+from process.feed.deliveries import queue_events, send_due
 from process.ledger import jobs
 from process.rules.roles import Role
 from tests.coupons import add_paper_coupons
@@ -127,7 +127,7 @@ def _share(api, people):
     webhook = made(api.post("webhooks/", {"url": "https://receiver.example/hook", "kinds": ["lot.*"]}))
     made(api.post("lots/", {"code": "AD-2", "material": "adhesive", "expires_on": "2099-01-01"}))
     made(api.post("lots/AD-2/quarantine/", {"reason": "Arrived warm"}))
-    queue(webhook["id"], jobs.head_number())
+    queue_events(webhook["id"], jobs.head_number())
     send_due(webhook["id"])
     return {
         "recipe-drafts": draft["id"],

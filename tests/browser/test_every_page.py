@@ -92,7 +92,7 @@ def seed():
     from tests.api.world import build
 
     quick = override_settings(PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"])
-    with quick, patch.object(transport, "post", return_value=transport.Outcome(204, "204 No Content")):
+    with quick, patch.object(transport, "post", return_value=transport.TryResult(204, "204 No Content")):
         world = build()
     delivery = Delivery.objects.first()
     # Paused before the server starts, so that nothing is sent anywhere.

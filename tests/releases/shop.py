@@ -10,7 +10,7 @@ def fill():
     from process.feed import transport
     from tests.api.world import build
 
-    delivered = transport.Outcome(204, "204 No Content")
+    delivered = transport.TryResult(204, "204 No Content")
     with override_settings(ALLOWED_HOSTS=["testserver"]), patch.object(transport, "post", return_value=delivered):
         _add_the_rest(build())
 

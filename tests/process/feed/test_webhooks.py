@@ -30,7 +30,7 @@ def hook(receiver, admin):
 
 def deliver(hook):
     """What the job and its sender do, in this thread, which alone sees the test's transaction."""
-    deliveries.queue(hook.pk, head_number())
+    deliveries.queue_events(hook.pk, head_number())
     deliveries.send_due(hook.pk)
 
 
