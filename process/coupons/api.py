@@ -8,10 +8,11 @@ from rest_framework.response import Response
 
 from process.attachments.api import SubjectFiles
 from process.coupons import services
+from process.coupons.changes import CouponOutcome
 from process.coupons.entries import CouponEntry
 from process.coupons.listings import CouponListing, ExclusionListing, ResultListing, find_coupon
 from process.coupons.models import Coupon
-from process.coupons.review import MOST_COUPONS, OUTCOMES
+from process.coupons.review import MOST_COUPONS
 from process.fleets.api import FleetEndpoint
 from process.fleets.models import Fleet
 from process.rules.roles import May
@@ -20,35 +21,38 @@ from process.web.lists import ListEndpoint
 from process.web.replies import row_reply
 from process.web.serializers import Body, Boolean, Code, Moment, Number, Reason, Reply, Text
 
-_OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 CouponReply: Any = row_reply(CouponListing)
 
 
-class CouponValues(Body):
+class CouponBody(Body):
+    """What a request may say of a coupon, whether it is new or known."""
+
     load = serializers.ChoiceField(LOADS, required=False, help_text="Required for a new serial.")
     geometry = serializers.ChoiceField(GEOMETRIES, required=False, help_text="Required for a new serial.")
-    strength_mpa = Number(**_OPTIONAL, help_text="Or give `peak_load_n` and `area_mm2`. Neither registers a coupon.")
-    peak_load_n = Number(**_OPTIONAL)
-    area_mm2 = Number(**_OPTIONAL, help_text="The area that carried the load.")
-    failure_mode = serializers.ChoiceField(FAILURE_MODES, **_OPTIONAL)
-    mix = Code(**_OPTIONAL)
-    tested_at = Moment(**_OPTIONAL)
+    strength_mpa = Number(
+        required=False, allow_null=True, help_text="Or give `peak_load_n` and `area_mm2`. Neither registers a coupon."
+    )
+    peak_load_n = Number(required=False, allow_null=True)
+    area_mm2 = Number(required=False, allow_null=True, help_text="The area that carried the load.")
+    failure_mode = serializers.ChoiceField(FAILURE_MODES, required=False, allow_null=True)
+    mix = Code(required=False, allow_null=True)
+    tested_at = Moment(required=False, allow_null=True)
     measurements = serializers.DictField(
         child=Number(allow_null=True), required=False, help_text="The coupon's own numbers, by recipe field key."
     )
     confirm_units = Boolean(required=False, help_text="True stores a strength that a 409 `unit_slip` queried.")
 
 
-class NewCoupon(CouponValues):
+class NewCoupon(CouponBody):
     serial = Code()
 
 
-class NewCouponResult(CouponValues):
+class NewCouponResult(CouponBody):
     reason = Text(required=False, help_text="Needed to contradict what is on record.")
 
 
 class RecordedCoupon(CouponReply):
-    outcome = serializers.CharField(help_text=f"One of: {', '.join(OUTCOMES)}.")
+    outcome = serializers.CharField(help_text=f"One of: {', '.join(CouponOutcome)}.")
 
 
 class RecordedCoupons(Reply):
@@ -61,18 +65,29 @@ class CouponHistory(CouponReply):
     exclusions = row_reply(ExclusionListing)(many=True)
 
 
+def _history(coupon: Coupon) -> dict[str, object]:
+    """The answer that `CouponHistory` describes, as the database now has it."""
+    results = ResultListing()
+    exclusions = ExclusionListing()
+    return {
+        **CouponListing().one(coupon.pk),
+        "results": results.values(results.rows().filter(coupon=coupon)),
+        "exclusions": exclusions.values(exclusions.rows().filter(coupon=coupon)),
+    }
+
+
 def _either(name: str, *shapes: Any) -> PolymorphicProxySerializer:
     return PolymorphicProxySerializer(name, list(shapes), resource_type_field_name=None, many=False)
 
 
-class CouponList(ListEndpoint):
+class CouponListEndpoint(ListEndpoint):
     """The coupons of every fleet."""
 
     listing = CouponListing()
     fleet_aware = True
 
 
-class FleetCouponList(FleetEndpoint, ListEndpoint):
+class FleetCouponListEndpoint(FleetEndpoint, ListEndpoint):
     """A fleet's coupons. POST takes one or a list, stored all or none.
 
     A known serial with no result gets its result. 409: `result_differs` contradicts the record (correct it at the
@@ -93,50 +108,50 @@ class FleetCouponList(FleetEndpoint, ListEndpoint):
         fleet = self.fleet
         entries = [CouponEntry(**body) for body in self.bodies(NewCoupon, most=MOST_COUPONS)]
         batch = services.record_coupons(fleet=fleet, entries=entries, actor=self.actor).require_news()
-        stored = self.listing.values(self.listing.rows().filter(pk__in=[coupon.pk for coupon in batch.coupons]))
-        by_serial = {row["serial"]: row for row in stored}
+        stored = self.listing.rows().filter(pk__in=[coupon.pk for coupon in batch.coupons])
+        by_serial = {row["serial"]: row for row in self.listing.values(stored)}
         rows = [
             {**by_serial[coupon.serial], "outcome": outcome}
             for coupon, outcome in zip(batch.coupons, batch.outcomes, strict=True)
         ]
-        return Response({"results": rows, "next": None} if isinstance(request.data, list) else rows[0], status=201)
+        if isinstance(request.data, list):
+            return Response({"results": rows, "next": None}, status=201)
+        return Response(rows[0], status=201)
 
 
 class CouponEndpoint(FleetEndpoint):
+    """The base of a route about one coupon."""
+
     @property
     def coupon(self) -> Coupon:
         return find_coupon(self.fleet, self.kwargs["serial"])
 
-    @staticmethod
-    def history(coupon: Coupon) -> dict[str, Any]:
-        parts = {"results": ResultListing(), "exclusions": ExclusionListing()}
-        past = {name: listing.values(listing.rows().filter(coupon=coupon)) for name, listing in parts.items()}
-        return {**CouponListing().one(coupon.pk), **past}
 
-
-class CouponDetail(CouponEndpoint):
+class CouponDetailEndpoint(CouponEndpoint):
     """One coupon, with every result and exclusion that it has had."""
 
     @extend_schema(responses=CouponHistory)
     def get(self, request: Request, code: str, serial: str) -> Response:
-        return Response(self.history(self.coupon))
+        return Response(_history(self.coupon))
 
 
-class CouponResult(CouponEndpoint):
+class CouponResultEndpoint(CouponEndpoint):
     """Give a coupon its result, or correct it with a reason. A field left out is kept, and null clears it."""
 
     permission = May.RECORD_COUPONS
 
     @extend_schema(request=NewCouponResult, responses={201: CouponHistory})
     def post(self, request: Request, code: str, serial: str) -> Response:
-        coupon, body = self.coupon, self.body(NewCouponResult)
+        coupon = self.coupon
+        body = self.body(NewCouponResult)
         reason = body.pop("reason", "")
-        entry = CouponEntry(coupon.serial, **body, cleared=frozenset(name for name in body if body[name] is None))
+        cleared = frozenset(name for name, value in body.items() if value is None)
+        entry = CouponEntry(coupon.serial, **body, cleared=cleared)
         services.record_coupons(fleet=coupon.fleet, entries=[entry], reason=reason, actor=self.actor).require_news()
-        return Response(self.history(coupon), status=201)
+        return Response(_history(coupon), status=201)
 
 
-class CouponExclusion(CouponEndpoint):
+class CouponExclusionEndpoint(CouponEndpoint):
     """Leave a coupon out of the limits and of releases. It stays on record."""
 
     permission = May.EXCLUDE_COUPONS
@@ -146,16 +161,16 @@ class CouponExclusion(CouponEndpoint):
     def post(self, request: Request, code: str, serial: str) -> Response:
         coupon = self.coupon
         services.set_exclusion(coupon=coupon, excluded=self.excluded, **self.body(Reason), actor=self.actor)
-        return Response(self.history(coupon), status=201)
+        return Response(_history(coupon), status=201)
 
 
-class CouponReinstatement(CouponExclusion):
+class CouponReinstatementEndpoint(CouponExclusionEndpoint):
     """Reverse a coupon's exclusion."""
 
     excluded = False
 
 
-class CouponFiles(CouponEndpoint, SubjectFiles):
+class CouponFilesEndpoint(CouponEndpoint, SubjectFiles):
     """A coupon's photos and raw files."""
 
     def subject(self, code: str, serial: str) -> tuple[Coupon, Fleet]:

@@ -7,24 +7,28 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from process.attachments.downloads import open_file
 from process.attachments.models import Attachment
 from process.readers import MAX_BYTES, Curve, read_curve, thin
 from process.rules.errors import Conflict, Invalid, TooLarge
+from process.web.shapes import Figure
 
 FILES_TRIED = 4
 
 
 @dataclass(frozen=True)
 class PlottedCurve:
+    """A force curve as a coupon's page shows it. `name` is its file's."""
+
     name: str
     peak_load_n: float
-    figure: dict[str, Any]
+    figure: Figure
 
 
 def plotted_curve(files: list[Attachment]) -> PlottedCurve | None:
-    """From the newest of the files that reads as a force curve."""
+    """The curve in the newest of these files that reads as one."""
     candidates = [file for file in reversed(files) if not file.image_type and file.size_bytes <= MAX_BYTES]
     for file in candidates[:FILES_TRIED]:
         try:
@@ -37,7 +41,7 @@ def plotted_curve(files: list[Attachment]) -> PlottedCurve | None:
 
 @lru_cache(maxsize=32)
 def _read(file: Attachment, sha256: str) -> PlottedCurve | None:
-    """`sha256` is part of the cache's key."""
+    """The file's curve, or None if it holds none. `sha256` is here to be part of the cache's key."""
     with open_file(file) as content:
         try:
             curve = read_curve(content.read())
@@ -46,17 +50,27 @@ def _read(file: Attachment, sha256: str) -> PlottedCurve | None:
     return PlottedCurve(file.name, curve.peak_load_n, curve_figure({file.name: curve}))
 
 
-def curve_figure(curves: Mapping[str, Curve]) -> dict[str, Any]:
-    """Each by its name, against the first of extension, time and reading that all of them have."""
-    axes: dict[str, list[Any]] = {
-        "Extension, mm": [curve.extension_mm for curve in curves.values()],
-        "Time, s": [curve.time_s for curve in curves.values()],
-        "Reading": [np.arange(curve.points) for curve in curves.values()],
-    }
-    title = next(title for title in axes if all(each is not None and np.isfinite(each).any() for each in axes[title]))
+def curve_figure(curves: Mapping[str, Curve]) -> Figure:
+    """A plot of these curves, each under its name."""
+    title, axes = _common_axis(list(curves.values()))
     lines = []
-    for (name, curve), along in zip(curves.items(), axes[title], strict=True):
+    for (name, curve), along in zip(curves.items(), axes, strict=True):
         shown = thin(curve.force_n)
-        line = {"x": along[shown].tolist(), "y": curve.force_n[shown].tolist()}
-        lines.append({**line, "name": html.escape(name), "mode": "lines"})
-    return {"data": lines, "layout": {"xaxis": {"title": {"text": title}}, "yaxis": {"title": {"text": "Force, N"}}}}
+        x = along[shown].tolist()
+        y = curve.force_n[shown].tolist()
+        lines.append({"x": x, "y": y, "name": html.escape(name), "mode": "lines"})
+    layout = {"xaxis": {"title": {"text": title}}, "yaxis": {"title": {"text": "Force, N"}}}
+    return {"data": lines, "layout": layout}
+
+
+def _common_axis(curves: list[Curve]) -> tuple[str, list[NDArray[Any]]]:
+    """The first of extension, time and reading that all the curves have: its title, and each curve's values."""
+    candidates = {
+        "Extension, mm": [curve.extension_mm for curve in curves],
+        "Time, s": [curve.time_s for curve in curves],
+    }
+    for title, columns in candidates.items():
+        usable = [column for column in columns if column is not None and np.isfinite(column).any()]
+        if len(usable) == len(curves):
+            return title, usable
+    return "Reading", [np.arange(curve.points) for curve in curves]

@@ -1,4 +1,4 @@
-"""What a form, a request or a file says of one coupon, and the checks that need no database."""
+"""An entry for one coupon, and the checks of it that need no database."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -21,8 +21,9 @@ _KEY = re.compile("[a-z][a-z0-9_]{0,63}")
 
 @dataclass(frozen=True)
 class CouponEntry:
-    """None says nothing: a known coupon keeps that value, unless `cleared` names it.
+    """What a form, a request or a row of a file says of one coupon.
 
+    None says nothing: a known coupon keeps that value, unless `cleared` names it.
     `mix` is a code. A `tested_at` with no zone is in the site's. `row` is where a fault is said to be.
     A measurement of None removes that measurement.
     """
@@ -43,23 +44,29 @@ class CouponEntry:
 
 
 def clean_entry(entry: CouponEntry) -> CouponEntry:
-    """Refuses with every fault of the entry at once."""
-    values: dict[str, Any] = {}
+    """The entry with each value checked and tidied. Refuses with all of its faults at once."""
+    cleaned = {}
     faults: list[Fault] = []
     for name, clean in _CLEANERS.items():
-        value = (entry.serial or "") if name == "serial" else getattr(entry, name)
+        value = getattr(entry, name)
+        if name == "serial":
+            value = value or ""  # so that a missing one is refused
+        if value is None:
+            continue
         try:
-            values[name] = None if value is None else clean(value, name)
+            cleaned[name] = clean(value, name)
         except Invalid as refusal:
             faults += refusal.faults
     if faults:
         raise Invalid(faults=faults)
-    return replace(entry, **values)
+    return replace(entry, **cleaned)
 
 
 def clean_quantity(value: float, name: str) -> float:
+    """A strength, peak load or area, if it is within its range."""
     least, most, unit = RANGES[name]
-    if (number := clean_number(value, name)) <= 0:
+    number = clean_number(value, name)
+    if number <= 0:
         raise Invalid(f"Give a number above zero, not {number:g}.", field=name)
     if not least <= number <= most:
         raise Invalid(f"{number:g} {unit} is outside {least:g} to {most:g} {unit}. Check the unit.", field=name)
@@ -73,7 +80,9 @@ def _choice(choices: tuple[str, ...], value: str, name: str) -> str:
 
 
 def _time(at: datetime, name: str) -> datetime:
-    return clean_past(at if timezone.is_aware(at) else timezone.make_aware(at), name)
+    if timezone.is_naive(at):
+        at = timezone.make_aware(at)
+    return clean_past(at, name)
 
 
 def _measurements(given: Mapping[str, float | None], name: str) -> dict[str, float | None]:
@@ -87,7 +96,9 @@ _CLEANERS: dict[str, Callable[[Any, str], Any]] = {
     "serial": clean_code,
     "load": partial(_choice, LOADS),
     "geometry": partial(_choice, GEOMETRIES),
-    **dict.fromkeys(RANGES, clean_quantity),
+    "strength_mpa": clean_quantity,
+    "peak_load_n": clean_quantity,
+    "area_mm2": clean_quantity,
     "failure_mode": partial(_choice, FAILURE_MODES),
     "mix": clean_code,
     "tested_at": _time,

@@ -1,40 +1,50 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
 
 from process.coupons.entries import CouponEntry
-from process.coupons.models import VALUES, Coupon
+from process.coupons.models import FAILURE_MODE_CHOICES, GEOMETRY_CHOICES, LOAD_CHOICES, VALUE_NAMES, Coupon
 from process.fleets.models import Fleet
 from process.fleets.views import fleet_choices
 from process.recipes.services import newest_version
-from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS
 from process.web.forms import CodeField, MomentField, NoteField, NumberField
 
 MEASURED = "measured_"
 MOST_WITNESSES = 100
 
 
-def _choice(words: tuple[str, ...], **options: Any) -> forms.ChoiceField:
-    return forms.ChoiceField(choices=[("", "–"), *((word, word.replace("_", " ")) for word in words)], **options)
+def _choice(choices: list[tuple[str, str]], **options: Any) -> forms.ChoiceField:
+    return forms.ChoiceField(choices=[("", "–"), *choices], **options)
 
 
-def measurement_labels(fleet: Fleet, keys: Any = ()) -> dict[str, str]:
-    """The numbers that the fleet's recipe holds to a window, which a coupon may have too, and any other `keys`."""
+def measurement_labels(fleet: Fleet, keys: Iterable[str] = ()) -> dict[str, str]:
+    """A label for each number that the fleet's recipe holds to a window, and for any other of these `keys`."""
     fields = newest_version(fleet.recipe).definition.field_by_key
-    labels = {key: ", ".join(filter(None, [field.label, field.unit])) for key, field in fields.items()}
     offered = [key for key, field in fields.items() if field.is_numeric and field.window]
-    return {key: labels.get(key, key) for key in [*offered, *keys]}
+    labels = {}
+    for key in [*offered, *keys]:
+        field = fields.get(key)
+        if field is None:
+            labels[key] = key
+        elif field.unit:
+            labels[key] = f"{field.label}, {field.unit}"
+        else:
+            labels[key] = field.label
+    return labels
 
 
 class CouponForm(forms.Form):
-    """With a `coupon`, it opens on that coupon's values, and a box that is emptied clears its value."""
+    """The form for one coupon. With a `coupon`, it opens on its values, and a box that is emptied clears its value."""
 
     serial = CodeField(help_text="A registered coupon needs only its serial and its result.")
     mix = CodeField(required=False)
-    load = _choice(LOADS, required=False, help_text="A new coupon needs it.")
-    geometry = _choice(GEOMETRIES, required=False, help_text="A new coupon needs it.")
+    load = _choice(LOAD_CHOICES, required=False, help_text="A new coupon needs it.")
+    geometry = _choice(GEOMETRY_CHOICES, required=False, help_text="A new coupon needs it.")
     strength_mpa = NumberField(label="Strength, MPa", required=False, help_text="Or give the peak load and the area.")
-    failure_mode = _choice(FAILURE_MODES, required=False, help_text="Fixture and run out mean at least this strong.")
+    failure_mode = _choice(
+        FAILURE_MODE_CHOICES, required=False, help_text="Fixture and run out mean at least this strong."
+    )
     peak_load_n = NumberField(label="Peak load, N", required=False)
     area_mm2 = NumberField(label="Area, mm²", required=False, help_text="The area that carried the load.")
     tested_at = MomentField(required=False)
@@ -44,20 +54,27 @@ class CouponForm(forms.Form):
     def __init__(self, *, fleet: Fleet, coupon: Coupon | None, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.coupon = coupon
-        for key, label in measurement_labels(fleet, coupon.measurements if coupon else ()).items():
+        own_keys = coupon.measurements if coupon else ()
+        for key, label in measurement_labels(fleet, own_keys).items():
             self.fields[MEASURED + key] = NumberField(label=label, required=False)
         if coupon:
-            del self.fields["serial"]
-            for name in ("load", "geometry"):
-                self.fields[name].required, self.fields[name].help_text = True, ""
-            self.initial = {name: getattr(coupon, name) for name in VALUES}
-            self.initial |= {MEASURED + key: value for key, value in coupon.measurements.items()}
-            if coupon.strength_is_derived:
-                self.initial["strength_mpa"] = None
-        self.fields["strength_mpa" if coupon else "serial"].widget.attrs["autofocus"] = True
+            self._open_on(coupon)
+        first_field = "strength_mpa" if coupon else "serial"
+        self.fields[first_field].widget.attrs["autofocus"] = True
+
+    def _open_on(self, coupon: Coupon) -> None:
+        del self.fields["serial"]
+        for name in ("load", "geometry"):
+            self.fields[name].required = True
+            self.fields[name].help_text = ""
+        self.initial = dict(coupon.as_values())
+        for key, number in coupon.measurements.items():
+            self.initial[MEASURED + key] = number
+        if coupon.strength_is_derived:
+            self.initial["strength_mpa"] = None
 
     def main_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name == "serial" or field.name in VALUES]
+        return [field for field in self if field.name == "serial" or field.name in VALUE_NAMES]
 
     def measured_fields(self) -> list[forms.BoundField]:
         return [field for field in self if field.name.startswith(MEASURED)]
@@ -66,24 +83,37 @@ class CouponForm(forms.Form):
         return any(field.value() not in (None, "") for field in self.measured_fields())
 
     def entry(self) -> CouponEntry:
-        typed = {name: None if value == "" else value for name, value in self.cleaned_data.items()}
-        values = {name: typed[name] for name in VALUES if name in typed}
-        measured = {name.removeprefix(MEASURED): value for name, value in typed.items() if name.startswith(MEASURED)}
+        """What a valid form says. Without a `coupon`, an empty box says nothing."""
+        given = {}
+        emptied = set()
+        measurements = {}
+        for name, value in self.cleaned_data.items():
+            is_empty = value in (None, "")
+            if is_empty and not self.coupon:
+                continue
+            if name.startswith(MEASURED):
+                measurements[name.removeprefix(MEASURED)] = value
+            elif name in VALUE_NAMES and is_empty:
+                emptied.add(name)
+            elif name in VALUE_NAMES:
+                given[name] = value
         return CouponEntry(
             self.coupon.serial if self.coupon else self.cleaned_data["serial"],
-            **values,
-            measurements={key: value for key, value in measured.items() if self.coupon or value is not None},
+            **given,
+            measurements=measurements,
             confirm_units=self.cleaned_data["confirm_units"],
-            cleared=frozenset(name for name, value in values.items() if self.coupon and value is None),
+            cleared=frozenset(emptied),
         )
 
 
 class WitnessForm(forms.Form):
+    """The form that registers several witnesses of one mix."""
+
     fleet = forms.ChoiceField(
         choices=lambda: [("", "–"), *fleet_choices()], help_text="The fleet whose pads this mix bonds."
     )
-    load = _choice(LOADS)
-    geometry = _choice(GEOMETRIES)
+    load = _choice(LOAD_CHOICES)
+    geometry = _choice(GEOMETRY_CHOICES)
     count = forms.IntegerField(label="How many", min_value=1, max_value=MOST_WITNESSES, initial=1)
     area_mm2 = NumberField(label="Area, mm²", required=False, help_text="With it, a peak load is all a result needs.")
     serials = NoteField(

@@ -4,6 +4,7 @@ from typing import Any
 from django.db.models import BooleanField, Case, QuerySet, When
 
 from process.coupons.models import Coupon, CouponStatus, Exclusion, Result
+from process.fleets.models import Fleet
 from process.rules.errors import NotFound
 from process.rules.inputs import CODE_LENGTH, fold
 from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS, PROCESS_FAULTS
@@ -23,7 +24,8 @@ _VALUES = (
 _SIGNATURE = (Column("by", source="by__username"), Column("entered_at", type=datetime))
 
 
-def find_coupon(fleet: Any, serial: str) -> Coupon:
+def find_coupon(fleet: Fleet, serial: str) -> Coupon:
+    """The fleet's coupon with this serial, in any case. Refuses if there is none."""
     for coupon in fleet.coupons.select_related("mix").filter(key=fold(serial)):
         return coupon
     raise NotFound(f"Fleet {fleet} has no coupon {serial.strip()[:CODE_LENGTH]!r}.")
@@ -42,6 +44,8 @@ def _columns(fleet: Column) -> tuple[Column, ...]:
 
 
 class CouponListing(Listing):
+    """Coupons, each with the values of its newest result."""
+
     name = "Coupon"
     columns = _columns(Column("fleet", "Fleet", source="fleet__code", filter="fleet__key", link=("fleet",)))
     search = ("serial", "mix__code")
@@ -54,12 +58,14 @@ class CouponListing(Listing):
 
 
 class FleetCouponListing(CouponListing):
-    """For a page that is about one fleet already."""
+    """Coupons, for a page that is about one fleet already."""
 
     columns = _columns(Column("fleet", source="fleet__code"))
 
 
 class ResultListing(Listing):
+    """Coupons' results, oldest first."""
+
     name = "CouponResult"
     columns = (*_VALUES, Column("reason"), *_SIGNATURE)
 
@@ -68,6 +74,8 @@ class ResultListing(Listing):
 
 
 class ExclusionListing(Listing):
+    """Coupons' exclusions and reinstatements, oldest first."""
+
     name = "CouponExclusion"
     columns = (Column("excluded", type=bool), Column("reason"), *_SIGNATURE)
 

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from process.coupons.changes import CouponChange, CouponOutcome
 from process.coupons.entries import CouponEntry
-from process.coupons.models import Coupon, CouponStatus, Exclusion, Result
-from process.coupons.review import CouponChange, review_entries
+from process.coupons.models import Coupon, CouponStatus, CouponValues, Exclusion, Result
+from process.coupons.review import review_entries
 from process.fleets.models import Fleet
 from process.ledger import services as ledger
 from process.people.models import User
@@ -20,22 +21,19 @@ SERIALS_IN_EVENT = 100
 
 @dataclass(frozen=True)
 class CouponBatch:
-    """A coupon and an outcome for each entry, in the order given."""
+    """What `record_coupons` did: a coupon and an outcome for each entry, in the order given."""
 
     coupons: list[Coupon]
-    outcomes: list[str]
+    outcomes: list[CouponOutcome]
 
     @property
     def counts(self) -> dict[str, int]:
-        return dict(Counter(self.outcomes))
-
-    @property
-    def summary(self) -> str:
-        return ", ".join(f"{count:,} {outcome}" for outcome, count in self.counts.items())
+        """How many entries had each outcome."""
+        return {outcome.value: count for outcome, count in Counter(self.outcomes).items()}
 
     def require_news(self) -> "CouponBatch":
-        """For a form or a request, where nothing new is more likely a mistyped serial than a repeat."""
-        if set(self.outcomes) == {"unchanged"}:
+        """Refuse a batch that changed nothing. In a form or a request, that is most likely a mistyped serial."""
+        if set(self.outcomes) == {CouponOutcome.UNCHANGED}:
             what = f"Coupon {self.coupons[0]} is" if len(self.coupons) == 1 else "Each of these coupons is"
             raise Conflict(f"{what} already on record with these values.", field="serial", code="duplicate")
         return self
@@ -62,54 +60,64 @@ def record_coupons(
     review = review_entries(fleet, entries)
     review.refuse(correcting=bool(reason), confirm_units=confirm_units)
 
-    coupons = [_apply(change, fleet, simulated, actor) for change in review.changes]
+    coupons = []
+    stored = []
+    results = []
+    for change in review.changes:
+        coupon = change.coupon or _new_coupon(change, fleet, simulated, actor)
+        coupons.append(coupon)
+        if change.outcome == CouponOutcome.UNCHANGED:
+            continue
+        _set_values(coupon, change.values)
+        stored.append(coupon)
+        if coupon.strength_mpa is not None:
+            why = reason if change.outcome == CouponOutcome.CORRECTED else ""
+            results.append(Result(fleet=fleet, coupon=coupon, **change.values, reason=why, by=actor))
     batch = CouponBatch(coupons, [change.outcome for change in review.changes])
-    news = [pair for pair in zip(coupons, review.changes, strict=True) if pair[1].outcome != "unchanged"]
-    if not news:
+    if not stored:
         return batch
-    for coupon, change in news:
-        if change.coupon:
-            coupon.save()
-    Coupon.objects.bulk_create(coupon for coupon, change in news if not change.coupon)
-    results = Result.objects.bulk_create(
-        Result(fleet=fleet, coupon=coupon, **change.values, reason=reason if change.differences else "", by=actor)
-        for coupon, change in news
-        if coupon.strength_mpa is not None
-    )
-    stored = [coupon for coupon, _ in news]
+    _save_coupons(stored)
+    Result.objects.bulk_create(results)
+
+    kind = "coupon.recorded"
     data: dict[str, object] = {**batch.counts, "serials": [coupon.serial for coupon in stored[:SERIALS_IN_EVENT]]}
     if review.conflicts:
+        kind = "coupon.corrected"
         data["reason"] = reason
     if review.queries or any(entry.confirm_units for entry in entries):
         data["units_confirmed"] = True
-    kind = "coupon.corrected" if review.conflicts else "coupon.recorded"
     subject = stored[0] if len(stored) == 1 else fleet
     ledger.append(kind, actor=actor, subject=subject, fleet=fleet, rows=[*stored, *results], data=data)
     return batch
 
 
-def _apply(change: CouponChange, fleet: Fleet, simulated: bool | None, actor: User) -> Coupon:
-    coupon = change.coupon
-    if coupon is None:
-        if simulated is None:
-            simulated = fleet.simulated or actor.demo or getattr(change.values["mix"], "simulated", False)
-        serial = change.entry.serial
-        coupon = Coupon(fleet=fleet, serial=serial, key=fold(serial), simulated=bool(simulated), by=actor)
-    if change.outcome != "unchanged":
-        for name, value in change.values.items():
-            setattr(coupon, name, value)
-        coupon.status = _status(coupon, excluded=coupon.status == CouponStatus.EXCLUDED)
-    return coupon
+def _new_coupon(change: CouponChange, fleet: Fleet, simulated: bool | None, actor: User) -> Coupon:
+    if simulated is None:
+        mix = change.values["mix"]
+        simulated = fleet.simulated or actor.demo or (mix is not None and mix.simulated)
+    serial = change.entry.serial
+    return Coupon(fleet=fleet, serial=serial, key=fold(serial), simulated=simulated, by=actor)
 
 
-def _status(coupon: Coupon, *, excluded: bool) -> str:
-    return (
-        CouponStatus.EXCLUDED
-        if excluded
-        else CouponStatus.REGISTERED
-        if coupon.strength_mpa is None
-        else CouponStatus.TESTED
-    )
+def _set_values(coupon: Coupon, values: CouponValues) -> None:
+    for name, value in values.items():
+        setattr(coupon, name, value)
+    coupon.status = _status(coupon, excluded=coupon.status == CouponStatus.EXCLUDED)
+
+
+def _save_coupons(coupons: list[Coupon]) -> None:
+    for coupon in coupons:
+        if coupon.pk is not None:
+            coupon.save()
+    Coupon.objects.bulk_create([coupon for coupon in coupons if coupon.pk is None])
+
+
+def _status(coupon: Coupon, *, excluded: bool) -> CouponStatus:
+    if excluded:
+        return CouponStatus.EXCLUDED
+    if coupon.strength_mpa is None:
+        return CouponStatus.REGISTERED
+    return CouponStatus.TESTED
 
 
 @ledger.writing()
@@ -131,7 +139,7 @@ def set_exclusion(*, coupon: Coupon, excluded: bool, reason: str, actor: User) -
 def register_witnesses(
     *, mix: Mix, fleet: Fleet, load: str, geometry: str, count: int, area_mm2: float | None = None, actor: User
 ) -> CouponBatch:
-    """Coupons to be pulled after cure, named after their mix: M-0412-T1, M-0412-T2…"""
+    """Register coupons to be pulled after cure, named after their mix: M-0412-T1, M-0412-T2…"""
     stem = f"{mix.code[: CODE_LENGTH - 8]}-{load[:1].upper()}"
     taken = set(Coupon.objects.filter(key__startswith=fold(stem)).values_list("key", flat=True))
     serials = (f"{stem}{number}" for number in range(1, len(taken) + count + 1))

@@ -10,11 +10,12 @@ from django.urls import reverse
 from process.attachments.services import files_of
 from process.attachments.views import AttachPage
 from process.coupons import services
+from process.coupons.changes import CouponOutcome
 from process.coupons.curves import plotted_curve
 from process.coupons.entries import CouponEntry
 from process.coupons.forms import CouponForm, WitnessForm, measurement_labels
 from process.coupons.listings import CouponListing, FleetCouponListing, find_coupon
-from process.coupons.models import Coupon
+from process.coupons.models import Coupon, CouponEvidence
 from process.fleets.models import Fleet
 from process.fleets.views import find_fleet
 from process.ledger.coded import find
@@ -24,7 +25,9 @@ from process.rules.roles import May
 from process.supplies.models import Mix
 from process.web.forms import ActionPage, ReasonForm
 from process.web.lists import ListPage
+from process.web.shapes import Context, FormValues
 
+# What the form for the next coupon keeps from the last.
 CARRIED_OVER = ("load", "geometry", "mix", "area_mm2")
 
 
@@ -33,16 +36,20 @@ def _address(coupon: Coupon) -> str:
 
 
 class CouponsPage(ListPage):
+    """The coupons of every fleet."""
+
     listing = CouponListing()
     title = "Coupons"
     empty = "No coupon yet. Register witness coupons on their mix's page, or enter results on a fleet's Coupons tab."
     template_name = "coupons/list.html"
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"fleets": Fleet.objects.order_by("key").values_list("code", flat=True)}
 
 
 class FleetCouponsPage(ListPage):
+    """The coupons of one fleet."""
+
     listing = FleetCouponListing()
     title = "Coupons"
     empty = "No coupon yet. Enter one, or import the test machine's file. Three of one kind give a first limit."
@@ -55,24 +62,28 @@ class FleetCouponsPage(ListPage):
     def rows(self) -> QuerySet[Any]:
         return self.listing.rows().filter(fleet=self.fleet)
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"fleet": self.fleet}
 
 
 def coupon_page(request: HttpRequest, code: str, serial: str) -> HttpResponse:
+    """One coupon, with its history, files and force curve."""
     coupon = find_coupon(find_fleet(code), serial)
     files = list(files_of(coupon))
     labels = measurement_labels(coupon.fleet, coupon.measurements) if coupon.measurements else {}
-    results: list[Any] = list(coupon.results.select_related("by", "mix").order_by("pk"))
-    exclusions: list[Any] = list(coupon.exclusions.select_related("by").order_by("pk"))
+    results = list(coupon.results.select_related("by", "mix").order_by("pk"))
+    exclusions = list(coupon.exclusions.select_related("by").order_by("pk"))
+    history: list[CouponEvidence] = [*results, *exclusions]
+    history.sort(key=lambda row: row.entered_at, reverse=True)
+    is_excluded = bool(exclusions) and exclusions[-1].excluded
     context = {
         "title": f"Coupon {coupon}",
         "fleet": coupon.fleet,
         "coupon": coupon,
         "measurements": [(labels[key], value) for key, value in coupon.measurements.items()],
-        "history": sorted([*results, *exclusions], key=lambda row: row.entered_at, reverse=True),
+        "history": history,
         "current": results[-1] if results else None,
-        "exclusion": exclusions[-1] if exclusions and exclusions[-1].excluded else None,
+        "exclusion": exclusions[-1] if is_excluded else None,
         "files": files,
         "curve": plotted_curve(files),
     }
@@ -80,7 +91,7 @@ def coupon_page(request: HttpRequest, code: str, serial: str) -> HttpResponse:
 
 
 class CouponEntryPage(ActionPage):
-    """A new coupon or, with a serial in the address, that coupon's result or correction."""
+    """The form for a new coupon or, with a serial in the address, for that coupon's result or correction."""
 
     permission = May.RECORD_COUPONS
     form_class = CouponForm
@@ -93,21 +104,24 @@ class CouponEntryPage(ActionPage):
         # The form shows the box for a reason or a confirmation only once one is wanted.
         self.asked: set[str | None] = set()
         if self.coupon is None:
-            self.title, self.submit = "Enter a coupon", "Save coupon"
+            self.title = "Enter a coupon"
+            self.submit = "Save coupon"
         elif self.coupon.strength_mpa is None:
-            self.title, self.submit = f"Result of coupon {self.coupon}", "Save result"
+            self.title = f"Result of coupon {self.coupon}"
+            self.submit = "Save result"
         else:
-            self.title, self.submit = f"Correct coupon {self.coupon}", "Save correction"
+            self.title = f"Correct coupon {self.coupon}"
+            self.submit = "Save correction"
             self.asked.add("result_differs")
 
     def get_form(self, form_class: Any = None) -> CouponForm:
         self.form = CouponForm(fleet=self.fleet, coupon=self.coupon, **self.get_form_kwargs())
         return self.form
 
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+    def get_context_data(self, **kwargs: Any) -> Context:
         return super().get_context_data(fleet=self.fleet, asked=self.asked, **kwargs)
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         entries = [self.form.entry()]
         try:
             batch = services.record_coupons(
@@ -118,41 +132,53 @@ class CouponEntryPage(ActionPage):
             raise
         coupon = batch.coupons[0]
         result = f"{wording.number(coupon.strength_mpa)} MPa" if coupon.strength_mpa else "no result yet"
-        said = f"{'Corrected' if batch.outcomes == ['corrected'] else 'Saved'} coupon {coupon}: {result}."
+        done = "Corrected" if batch.outcomes[0] == CouponOutcome.CORRECTED else "Saved"
+        said = f"{done} coupon {coupon}: {result}."
         if self.coupon:
             return _address(coupon), said
-        return f"{self.request.path}?{urlencode({name: values[name] for name in CARRIED_OVER if values[name]})}", said
+        carried = {name: values[name] for name in CARRIED_OVER if values[name]}
+        return f"{self.request.path}?{urlencode(carried)}", said
 
 
 class ExclusionPage(ActionPage):
+    """The form that excludes a coupon."""
+
     permission = May.EXCLUDE_COUPONS
     form_class = ReasonForm
     excluded: ClassVar[bool] = True
     intro = "It stays on record, but counts for neither limits nor release. A low strength alone is no reason."
     submit = "Exclude"
+    done = "Excluded"
 
     def load(self, code: str, serial: str) -> None:
         self.coupon = find_coupon(find_fleet(code), serial)
         self.title = f"{self.submit} coupon {self.coupon}"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         services.set_exclusion(coupon=self.coupon, excluded=self.excluded, **values, actor=self.actor)
-        return _address(self.coupon), f"{'Excluded' if self.excluded else 'Reinstated'} coupon {self.coupon}."
+        return _address(self.coupon), f"{self.done} coupon {self.coupon}."
 
 
 class ReinstatementPage(ExclusionPage):
+    """The form that reverses an exclusion."""
+
     excluded = False
     intro = "It counts for limits and release again. The exclusion stays in its history."
     submit = "Reinstate"
+    done = "Reinstated"
 
 
 class CouponAttachPage(AttachPage):
+    """The form that attaches a photo or a raw file to a coupon."""
+
     def subject(self, code: str, serial: str) -> tuple[Coupon, Fleet, str]:
         coupon = find_coupon(find_fleet(code), serial)
         return coupon, coupon.fleet, _address(coupon)
 
 
 class WitnessPage(ActionPage):
+    """The form that registers a mix's witnesses. It opens on the kind of coupon that this person entered last."""
+
     permission = May.RECORD_COUPONS
     form_class = WitnessForm
     intro = "Register them now and label them. Their results are entered after cure."
@@ -165,10 +191,12 @@ class WitnessPage(ActionPage):
         self.initial = dict(last.values("load", "geometry", "area_mm2").first() or {})
         self.initial["fleet"] = last.values_list("fleet__code", flat=True).first()
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        fleet, count = find_fleet(values["fleet"]), values["count"]
+    def act(self, values: FormValues) -> tuple[str, str]:
+        fleet = find_fleet(values["fleet"])
+        count = values["count"]
         shared = {name: values[name] for name in ("load", "geometry", "area_mm2")}
-        if serials := [line for line in values["serials"].splitlines() if line.strip()]:
+        serials = [line for line in values["serials"].splitlines() if line.strip()]
+        if serials:
             if len(serials) != count:
                 raise Invalid(f"The serials below number {len(serials)}, not {count}.", field="count")
             entries = [CouponEntry(serial, **shared, mix=self.mix.code) for serial in serials]
