@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # Whole files go to a worker, because the tests of a file share its server.
 PARALLEL := --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-postgresql faults lint install-checks bench constraints openapi freeze
+.PHONY: demo test test-postgresql faults lint format install-checks bench constraints openapi freeze
 .PRECIOUS: $(VENV)/has-%
 
 demo: $(VENV)/has-bondtrack
@@ -28,8 +28,16 @@ faults: $(VENV)/has-test
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint --check templates
+	$(BIN)/python -m tests.stylesheets --check
 	$(BIN)/lint-imports
 	$(BIN)/python -m mypy
+
+# Lays out Python, templates and stylesheets as `lint` wants them.
+format: $(VENV)/has-lint
+	$(BIN)/ruff format .
+	$(BIN)/djlint --reformat --quiet --warn templates
+	$(BIN)/python -m tests.stylesheets
 
 # What `test` and `lint` need, in one install instead of three.
 install-checks: $(VENV)/pyvenv.cfg
