@@ -62,7 +62,7 @@ def database(data_dir: Path) -> dict[str, Any]:
         parsed = dj_database_url.parse(url, conn_max_age=None, conn_health_checks=True)
         if parsed["ENGINE"] == "django.db.backends.postgresql" and parsed["NAME"]:
             # With JIT, a large site would spend 150 ms compiling a chart's query, which runs in 15.
-            # The threshold applies only to `prepared` in process/ledger/bulk.py: Django's own cursors never prepare.
+            # The threshold applies only to process/ledger/prepared.py: Django's own cursors never prepare.
             defaults = {"connect_timeout": 10, "options": "-c jit=off", "prepare_threshold": 2}
             return {**parsed, "OPTIONS": defaults | parsed.get("OPTIONS", {})}
     # The URL is not quoted, because it may hold a password.

@@ -10,7 +10,6 @@ from analytics.control.drivers import Driver, strength_drivers
 from analytics.control.fields import find_field
 from analytics.control.listings import Signals
 from process.fleets.models import Fleet
-from process.ledger.coded import find
 from process.ledger.transactions import reading
 from process.rules.errors import Invalid
 from process.rules.roles import May
@@ -24,7 +23,7 @@ class ControlEndpoint(Endpoint):
 
     @property
     def fleet(self) -> Fleet:
-        return find(self.visible(Fleet.objects.all(), ""), self.kwargs["code"])
+        return self.find_visible(Fleet, self.kwargs["code"], "")
 
 
 class ChartList(ControlEndpoint):

@@ -15,7 +15,6 @@ from analytics.dossiers.models import Package
 from analytics.dossiers.packages.services import find_package, package_response, request_package
 from analytics.dossiers.replies import AsBuilt
 from process.fleets.models import Fleet, Segment
-from process.ledger.coded import find
 from process.rules.roles import May
 from process.travelers.api.segments import SegmentEndpoint
 from process.travelers.history import segments
@@ -51,7 +50,7 @@ class FleetEndpoint(Endpoint):
 
     @property
     def fleet(self) -> Fleet:
-        return find(self.visible(Fleet.objects.all(), ""), self.kwargs["code"])
+        return self.find_visible(Fleet, self.kwargs["code"], "")
 
 
 class FleetCsv(FleetEndpoint):

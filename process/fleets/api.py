@@ -7,7 +7,6 @@ from process.fleets import services
 from process.fleets.listings import Fleets, PadPatterns
 from process.fleets.models import MOST_SEGMENTS, Fleet, Pad
 from process.fleets.patterns import PAD_KINDS, add_pattern
-from process.ledger.coded import find
 from process.rules.roles import May
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
@@ -22,7 +21,7 @@ class FleetEndpoint(Endpoint):
 
     @property
     def fleet(self) -> Fleet:
-        return find(self.visible(Fleet.objects.select_related("pad_pattern"), ""), self.kwargs["code"])
+        return self.find_visible(Fleet, self.kwargs["code"], "", related=("pad_pattern",))
 
 
 class FleetChange(Body):

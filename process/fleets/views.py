@@ -18,7 +18,7 @@ from process.web.lists import ListPage
 
 
 def find_fleet(code: str) -> Fleet:
-    return find(Fleet.objects.select_related("pad_pattern"), code)
+    return find(Fleet, code, related=("pad_pattern",))
 
 
 def fleet_choices() -> list[tuple[str, str]]:

@@ -1,12 +1,13 @@
 """Rows that people know by a code or serial."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
+from functools import cache
 from typing import Any, TypeVar
 
 from django.db import models
 
-from process.ledger.bulk import prepared
 from process.ledger.models import Ledgered
+from process.ledger.prepared import PreparedInstances
 from process.rules.errors import Conflict, Invalid, NotFound
 from process.rules.inputs import CODE_LENGTH, clean_code, fold
 
@@ -14,7 +15,7 @@ Row = TypeVar("Row", bound=models.Model)
 
 
 class Coded(Ledgered):
-    """`key` is the folded code, by which the row is found and kept unique."""
+    """A row that has a code. `key` is the folded code, by which the row is found and kept unique."""
 
     key = models.CharField(max_length=CODE_LENGTH, unique=True, editable=False)
 
@@ -30,24 +31,35 @@ def claim_code(model: type[Coded], field: str, code: str) -> dict[str, Any]:
     return {field: code, "key": fold(code)}
 
 
-def find(rows: type[Row] | models.QuerySet[Row], code: str, *, field: str | None = None) -> Row:
-    """The row with this code. If there is none: bad input where `field` named it, otherwise not found."""
-    queryset = rows._default_manager.all() if isinstance(rows, type) else rows
-    for row in with_keys(queryset, [fold(code)]):
-        return row
-    message = f"There is no {queryset.model._meta.verbose_name} {code.strip()[:CODE_LENGTH]!r}."
-    raise Invalid(message, field=field) if field else NotFound(message)
+def find(
+    rows: type[Row] | models.QuerySet[Row], code: str, *, field: str | None = None, related: tuple[str, ...] = ()
+) -> Row:
+    """The row with this code. If there is none: bad input where `field` named it, otherwise not found.
+
+    `related` is as for `select_related`. On a path with a speed target, give the model and not a queryset.
+    """
+    if isinstance(rows, models.QuerySet):
+        model = rows.model
+        if related:
+            rows = rows.select_related(*related)
+        found = list(rows.filter(key=fold(code)))
+    else:
+        model = rows
+        found = with_keys(model, [fold(code)], related)
+    if found:
+        return found[0]
+    message = f"There is no {model._meta.verbose_name} {code.strip()[:CODE_LENGTH]!r}."
+    if field:
+        raise Invalid(message, field=field)
+    raise NotFound(message)
 
 
-_lookups: dict[tuple[Any, ...], Callable[[Sequence[str]], Iterable[Any]]] = {}
+def with_keys(model: type[Row], keys: Sequence[str], related: tuple[str, ...] = ()) -> list[Row]:
+    """The rows that have these folded codes. Nearly every request starts here, so the query is prepared."""
+    query = _query_by_key(model, related)
+    return query(keys)
 
 
-def with_keys(rows: models.QuerySet[Row], keys: Sequence[str]) -> Iterable[Row]:
-    """Nearly every request starts here, so the SQL is kept for a query that has only `select_related`."""
-    query, hidden = rows.query, vars(rows)
-    narrowed = query.where or query.annotations or query.values_select or query.deferred_loading[0]
-    if narrowed or query.select_for_update or hidden["_prefetch_related_lookups"]:
-        return rows.filter(key__in=keys)
-    if (shape := (rows.model, repr(query.select_related))) not in _lookups:
-        _lookups[shape] = prepared(lambda stand_ins: rows.filter(key__in=stand_ins))
-    return _lookups[shape](keys)
+@cache
+def _query_by_key(model: Any, related: tuple[str, ...]) -> PreparedInstances[Any]:
+    return PreparedInstances(model, by="key", related=related)

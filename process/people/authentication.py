@@ -1,31 +1,34 @@
+"""Who sent a request: by a session for pages, and by a token for the API."""
+
 from typing import Any
 
 from django.contrib.auth.backends import ModelBackend
-from django.db.models import QuerySet
 from django.utils import timezone
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
-from process.ledger.bulk import prepared
+from process.ledger.prepared import PreparedInstances
 from process.people.models import Token, User
 from process.people.services import hash_token
 
-
-@prepared
-def _users(ids: list[int]) -> QuerySet[User]:
-    return User.objects.filter(pk__in=ids)
+_users = PreparedInstances(User, by="id")
 
 
 class PasswordBackend(ModelBackend):
-    """Django's own, without compiling the same query for every page."""
+    """Django's backend for names and passwords, with a prepared query for the user of every page."""
 
-    def get_user(self, user_id: int) -> Any:
-        return next(filter(self.user_can_authenticate, _users([user_id])), None)
+    def get_user(self, user_id: int) -> User | None:
+        for user in _users([user_id]):
+            if self.user_can_authenticate(user):
+                return user
+        return None
 
 
 class BearerAuthentication(BaseAuthentication):
+    """Finds the user and the token that an `Authorization: Bearer` header names."""
+
     def authenticate(self, request: Request) -> tuple[User, Token] | None:
         scheme, _, secret = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
         if not scheme:
@@ -47,6 +50,8 @@ class BearerAuthentication(BaseAuthentication):
 
 
 class BearerScheme(OpenApiAuthenticationExtension):
+    """Describes `BearerAuthentication` in the OpenAPI document."""
+
     target_class = BearerAuthentication
     name = "token"
 

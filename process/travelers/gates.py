@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
-from process.ledger.coded import find, with_keys
+from process.ledger.coded import Coded, find, with_keys
 from process.people.models import User
 from process.qualifications.validity import is_qualified
 from process.recipes.definition import Adhesive, Step
@@ -36,21 +35,19 @@ def find_supplies(step: Step, lots: Iterable[str], instruments: Iterable[str], m
     if mix and not step.gates.mix:
         raise Invalid(f"{step.name} uses no mix.", field="mix")
     return Supplies(
-        _find_all(Lot.objects.all(), lots, "lots"),
-        _find_all(Instrument.objects.all(), instruments, "instruments"),
-        find(Mix.objects.select_related("lot"), mix, field="mix") if mix else None,
+        _find_all(Lot, lots, "lots"),
+        _find_all(Instrument, instruments, "instruments"),
+        find(Mix, mix, field="mix", related=("lot",)) if mix else None,
     )
 
 
-def _find_all(rows: QuerySet[Any], codes: Iterable[str], field: str) -> list[Any]:
+def _find_all(model: type[Coded], codes: Iterable[str], field: str) -> list[Any]:
     wanted = {fold(code): code for code in codes}
     if len(wanted) > MOST_SUPPLIES:
         raise Invalid(f"A record names at most {MOST_SUPPLIES}.", field=field)
-    found = {row.key: row for row in with_keys(rows, list(wanted))}
+    found = {row.key: row for row in with_keys(model, list(wanted))}
     if unknown := [code[:CODE_LENGTH] for key, code in wanted.items() if key not in found]:
-        raise Invalid(
-            faults=[Fault(f"There is no {rows.model._meta.verbose_name} {code!r}.", field) for code in unknown]
-        )
+        raise Invalid(faults=[Fault(f"There is no {model._meta.verbose_name} {code!r}.", field) for code in unknown])
     return [found[key] for key in wanted]
 
 

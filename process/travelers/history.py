@@ -17,6 +17,8 @@ from process.travelers.models import Record, Traveler
 from process.travelers.progress import Hold, Measured, Progress, Recorded
 from process.travelers.states import StepState, TravelerStatus
 
+_RELATED = ("fleet__pad_pattern", "traveler__recipe")
+
 
 @dataclass
 class History:
@@ -111,7 +113,7 @@ class History:
 
 def segments() -> QuerySet[Segment]:
     """Segments, with all that a history needs of their other rows."""
-    return Segment.objects.select_related("fleet__pad_pattern", "traveler__recipe")
+    return Segment.objects.select_related(*_RELATED)
 
 
 def find_record(segment: Segment, record_id: int) -> Record:
@@ -123,7 +125,7 @@ def find_record(segment: Segment, record_id: int) -> Record:
 def load_history(serial: str, among: QuerySet[Segment] | None = None) -> History:
     """`among` narrows `segments()`, as for a token that is limited to fleets."""
     with reading():
-        return load_histories([find(segments() if among is None else among, serial)])[0]
+        return load_histories([find(Segment if among is None else among, serial, related=_RELATED)])[0]
 
 
 def load_histories(found: Sequence[Segment]) -> list[History]:

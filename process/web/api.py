@@ -16,11 +16,13 @@ from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
+from process.ledger.coded import find
 from process.rules.errors import Forbidden, Invalid, TooLarge
 from process.rules.roles import May, require
 from process.web.idempotency import fingerprint, once
 from process.web.serializers import one_or_many
 
+Row = TypeVar("Row", bound=Model)
 Rows = TypeVar("Rows", bound=QuerySet[Model, Any])
 
 
@@ -97,6 +99,12 @@ class Endpoint(APIView):
         """`fleet` is the path from these rows to their fleet, and empty for fleets themselves."""
         keys = self.fleet_keys
         return rows if keys is None else rows.filter(**{f"{fleet}__key__in".lstrip("_"): keys})
+
+    def find_visible(self, model: type[Row], code: str, fleet: str = "fleet", related: tuple[str, ...] = ()) -> Row:
+        """The row with this code, among the `visible` ones. `related` is as for `select_related`."""
+        if self.fleet_keys is None:
+            return find(model, code, related=related)
+        return find(self.visible(model._default_manager.all(), fleet), code, related=related)
 
     def require_every_fleet(self) -> None:
         if self.fleet_keys is not None:

@@ -6,7 +6,7 @@ from process.fleets.models import Fleet, Segment
 from process.ledger.coded import find
 from process.rules.roles import May
 from process.travelers.documents import TravelerDocument, traveler_document
-from process.travelers.history import History, load_history, segments
+from process.travelers.history import History, load_history
 from process.travelers.listings import Segments
 from process.travelers.services.segments import MOST_AT_ONCE, correct_grit, start_segments
 from process.web.api import Endpoint
@@ -22,7 +22,7 @@ class SegmentEndpoint(Endpoint):
 
     @property
     def segment(self) -> Segment:
-        return find(self.visible(Segment.objects.all()), self.kwargs["serial"])
+        return self.find_visible(Segment, self.kwargs["serial"])
 
     @property
     def serial(self) -> str:
@@ -30,7 +30,7 @@ class SegmentEndpoint(Endpoint):
         return self.kwargs["serial"] if self.fleet_keys is None else self.segment.serial
 
     def history(self) -> History:
-        return load_history(self.kwargs["serial"], self.visible(segments()))
+        return load_history(self.serial)
 
 
 class NewSegment(Body):
