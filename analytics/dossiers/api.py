@@ -14,6 +14,7 @@ from analytics.dossiers.listings import Packages
 from analytics.dossiers.models import Package
 from analytics.dossiers.packages.services import find_package, package_response, request_package
 from analytics.dossiers.replies import AsBuilt
+from process.fleets.api import FleetEndpoint
 from process.fleets.models import Fleet, Segment
 from process.rules.roles import May
 from process.travelers.api.segments import SegmentEndpoint
@@ -43,14 +44,6 @@ class SegmentPdf(SegmentEndpoint):
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     def get(self, request: Request, serial: str) -> FileResponse:
         return downloads.pdf_response(serial, self.visible(segments()))
-
-
-class FleetEndpoint(Endpoint):
-    fleet_aware = True
-
-    @property
-    def fleet(self) -> Fleet:
-        return self.find_visible(Fleet, self.kwargs["code"], "")
 
 
 class FleetCsv(FleetEndpoint):

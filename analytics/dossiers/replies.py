@@ -14,7 +14,7 @@ from rest_framework.serializers import (
     ListField,
 )
 
-from analytics.limits.replies import FleetGlass, StrengthSettings
+from analytics.limits.documents import ReleasedLimitsDocument
 from analytics.releases.documents import SignedReleaseDocument
 from process.quality.listings import Nonconformances
 from process.travelers.states import TravelerStatus
@@ -72,42 +72,8 @@ class AsBuiltMix(Reply):
     mixed_at = DateTimeField()
 
 
-class ReleasedLoad(Reply):
-    load = CharField()
-    pads = IntegerField(allow_null=True)
-    limit_mpa = FloatField(allow_null=True)
-    method = CharField(allow_null=True)
-    geometry = CharField(allow_null=True)
-    reason = CharField(allow_null=True)
-    more_coupons = IntegerField(allow_null=True)
-    design_stress_mpa = FloatField(allow_null=True)
-    safety_factor = FloatField()
-    required_mpa = FloatField(allow_null=True)
-    allowable_mpa = FloatField(allow_null=True)
-    margin = FloatField(allow_null=True)
-    enough = BooleanField(allow_null=True)
-    sentence = CharField()
-    cautions = ListField(child=CharField())
-
-
-class ReleasedLimits(Reply):
-    """The fleet's limits as they stood at the release."""
-
-    snapshot = IntegerField(allow_null=True)
-    computed_at = DateTimeField(allow_null=True)
-    coupons = IntegerField(allow_null=True)
-    simulated_coupons = IntegerField()
-    stale = BooleanField()
-    pads = IntegerField(allow_null=True)
-    method_version = IntegerField(allow_null=True)
-    enough = BooleanField()
-    settings = StrengthSettings(allow_null=True)
-    glass = FleetGlass(allow_null=True)
-    loads = ReleasedLoad(many=True)
-
-
 class AsBuiltRelease(document_reply(SignedReleaseDocument)):  # type: ignore[misc]
-    limits = ReleasedLimits(allow_null=True)
+    limits = document_reply(ReleasedLimitsDocument)(allow_null=True)
 
 
 class AsBuilt(Reply):

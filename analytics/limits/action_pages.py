@@ -4,22 +4,27 @@ from typing import Any
 
 from django.urls import reverse
 
+from analytics.limits.coupon_flags import open_coupon_flags
 from analytics.limits.criteria import criteria_of
-from analytics.limits.flags import FLAGS, MOST_REVIEWED, open_flags, review_flags
-from analytics.limits.forms import GLASS_SEPARATOR, CriteriaForm, FlagReviewForm
-from analytics.limits.models import Criteria
-from analytics.limits.services import set_criteria
+from analytics.limits.forms import CriteriaForm, FlagReviewForm, glass_choice
+from analytics.limits.models import CouponFlag, Criteria
+from analytics.limits.services import MOST_REVIEWED, review_coupon_flags, set_criteria
+from process.coupons.models import Coupon
 from process.fleets.views import find_fleet
 from process.rules.inputs import fold
 from process.rules.roles import May
 from process.rules.wording import listed
 from process.web.forms import ActionPage
+from process.web.shapes import Context, FormValues
 
 VERSIONS_SHOWN = 10
+# What the design stress calculator passes in the address.
 CARRIED_OVER = ("tensile_stress_mpa", "shear_stress_mpa", "reason")
 
 
 class CriteriaPage(ActionPage):
+    """The form for a fleet's strength settings, above their latest changes."""
+
     permission = May.SET_CRITERIA
     form_class = CriteriaForm
     template_name = "limits/settings.html"
@@ -29,24 +34,25 @@ class CriteriaPage(ActionPage):
     def load(self, code: str) -> None:
         self.fleet = find_fleet(code)
         criteria = criteria_of(self.fleet)
-        glass = GLASS_SEPARATOR.join(filter(None, [criteria.glass_material, criteria.glass_surface]))
+        glass = glass_choice(criteria.glass_material, criteria.glass_surface)
         self.initial = {**criteria.values, "glass_material": glass, "based_on": criteria.version}
-        if carried := {name: self.request.GET[name] for name in CARRIED_OVER if name in self.request.GET}:
+        carried = {name: self.request.GET[name] for name in CARRIED_OVER if name in self.request.GET}
+        if carried:
             self.initial |= carried
             self.intro = "The design stress from the calculator is filled in. Check it, and save."
 
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+    def get_context_data(self, **kwargs: Any) -> Context:
         versions = Criteria.objects.filter(fleet=self.fleet).select_related("by").order_by("-version")[:VERSIONS_SHOWN]
         return super().get_context_data(fleet=self.fleet, versions=versions, **kwargs)
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        material, _, surface = values["glass_material"].partition(GLASS_SEPARATOR)
-        values = {**values, "glass_material": material, "glass_surface": surface}
+    def act(self, values: FormValues) -> tuple[str, str]:
         criteria = set_criteria(fleet=self.fleet, **values, actor=self.actor)
         return reverse("fleet", args=[self.fleet.code]), f"Saved version {criteria.version} of the strength settings."
 
 
 class FlagReviewPage(ActionPage):
+    """The form for reviewing a fleet's flagged coupons. Those that the address names are ticked."""
+
     permission = May.REVIEW_COUPONS
     form_class = FlagReviewForm
     template_name = "limits/flag_review.html"
@@ -57,7 +63,7 @@ class FlagReviewPage(ActionPage):
     def load(self, code: str) -> None:
         self.fleet = find_fleet(code)
         self.initial = {"serials": self.request.GET.getlist("serials")}
-        flags = open_flags(self.fleet)
+        flags = open_coupon_flags(self.fleet)
         # Those that the address names come first, so that a long list cannot cut them off.
         serials = sorted(flags, key=lambda serial: serial not in self.initial["serials"])[:MOST_REVIEWED]
         coupons = self.fleet.coupons.filter(key__in=[fold(serial) for serial in serials]).select_related("mix")
@@ -68,14 +74,17 @@ class FlagReviewPage(ActionPage):
         form.fields["serials"].choices = self.waiting
         return form
 
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+    def get_context_data(self, **kwargs: Any) -> Context:
         return super().get_context_data(fleet=self.fleet, waiting=self.waiting, **kwargs)
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        review_flags(fleet=self.fleet, **values, actor=self.actor)
+    def act(self, values: FormValues) -> tuple[str, str]:
+        review_coupon_flags(fleet=self.fleet, **values, actor=self.actor)
         return reverse("fleet", args=[self.fleet.code]), f"Reviewed {listed(values['serials'])}."
 
 
-def _described(coupon: Any, kinds: list[str]) -> str:
-    facts = f"{coupon.strength_mpa:.5g} MPa {coupon.load}" + (f", mix {coupon.mix}" if coupon.mix else "")
-    return f"{coupon}: {facts}. {'. '.join(FLAGS[kind][1] for kind in kinds)}."
+def _described(coupon: Coupon, flags: list[CouponFlag]) -> str:
+    facts = f"{coupon.strength_mpa:.5g} MPa {coupon.load}"
+    if coupon.mix:
+        facts += f", mix {coupon.mix}"
+    reasons = " ".join(f"{flag.label}." for flag in flags)
+    return f"{coupon}: {facts}. {reasons}"

@@ -1,19 +1,21 @@
-from collections.abc import Callable
+"""The routes for a fleet's limits, snapshots, strength settings and flagged coupons."""
+
 from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
+from django.http import QueryDict
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from analytics.limits import replies
-from analytics.limits.criteria import criteria_of
+from analytics.limits.criteria import criteria_of, settings_document
 from analytics.limits.current import limits_by_fleet
-from analytics.limits.flags import MOST_REVIEWED, review_flags
+from analytics.limits.documents import CurrentLimitsDocument, SnapshotLimitsDocument, StrengthSettingsDocument
 from analytics.limits.listings import CriteriaVersions, FlagReviews, SnapshotCoupons, Snapshots, find_snapshot
-from analytics.limits.services import set_criteria
+from analytics.limits.questions import StrengthQuestion
+from analytics.limits.services import MOST_REVIEWED, review_coupon_flags, set_criteria
 from analytics.methods.strength import METHODS
 from process.fleets.api import FleetEndpoint
 from process.rules.errors import Fault, Invalid
@@ -21,23 +23,27 @@ from process.rules.inputs import fold
 from process.rules.roles import May
 from process.web.forms import NumberField
 from process.web.lists import ListEndpoint
-from process.web.replies import row_reply
+from process.web.replies import document_reply, row_reply
 from process.web.serializers import Code, Number, Reason, Reply
+from process.web.shapes import FormValues
 
 _CLEARABLE: dict[str, Any] = {"required": False, "allow_null": True}
 
 
-class Limits(FleetEndpoint):
+class LimitsEndpoint(FleetEndpoint):
     """The fleet's newest limits, at its own pad count. They are recomputed in the background: see `stale`."""
 
-    @extend_schema(responses=replies.CurrentLimits)
+    @extend_schema(responses=document_reply(CurrentLimitsDocument))
     def get(self, request: Request, code: str) -> Response:
         if request.query_params:
             raise Invalid("This takes no parameters. Ask `limits/what-if/`.", field=next(iter(request.GET))[:80])
         key, allowed = fold(code), self.fleet_keys
-        # Finding the fleet first would be a second query. Here it only words the refusal.
-        found = limits_by_fleet(key) if allowed is None or key in allowed else {}
-        [limits] = (found or limits_by_fleet(self.fleet.key)).values()
+        is_visible = allowed is None or key in allowed
+        found = limits_by_fleet(key) if is_visible else {}
+        if not found:
+            # Finding the fleet first would be a second query. Here it only words the refusal.
+            found = limits_by_fleet(self.fleet.key)
+        [limits] = found.values()
         return Response(limits)
 
 
@@ -57,21 +63,24 @@ class StrengthSettingsChange(Reason):
     failure_probability = Number(**_CLEARABLE)
 
 
-class StrengthSettings(FleetEndpoint):
+class StrengthSettingsEndpoint(FleetEndpoint):
     """A fleet's strength settings. A change needs a reason; a field left out is kept, and null clears it."""
 
     permission = May.SET_CRITERIA
 
-    @extend_schema(responses=replies.StrengthSettings)
+    @extend_schema(responses=document_reply(StrengthSettingsDocument))
     def get(self, request: Request, code: str) -> Response:
-        return Response(criteria_of(self.fleet).stated)
+        return Response(settings_document(criteria_of(self.fleet)))
 
-    @extend_schema(request=StrengthSettingsChange, responses=replies.StrengthSettings)
+    @extend_schema(request=StrengthSettingsChange, responses=document_reply(StrengthSettingsDocument))
     def patch(self, request: Request, code: str) -> Response:
-        return Response(set_criteria(fleet=self.fleet, **self.body(StrengthSettingsChange), actor=self.actor).stated)
+        criteria = set_criteria(fleet=self.fleet, **self.body(StrengthSettingsChange), actor=self.actor)
+        return Response(settings_document(criteria))
 
 
 class FleetRows(FleetEndpoint, ListEndpoint):
+    """The base of a list whose rows each belong to the fleet in the address."""
+
     def rows(self) -> QuerySet[Any]:
         return self.listing.rows().filter(fleet=self.fleet)
 
@@ -91,7 +100,7 @@ class SnapshotList(FleetRows):
 class SnapshotDetail(FleetEndpoint):
     """One snapshot, as it was computed."""
 
-    @extend_schema(responses=replies.SnapshotLimits)
+    @extend_schema(responses=document_reply(SnapshotLimitsDocument))
     def get(self, request: Request, code: str, number: int) -> Response:
         return Response(find_snapshot(self.fleet, number).read())
 
@@ -125,40 +134,54 @@ class FlagReviewList(FleetEndpoint, ListEndpoint):
 
     @extend_schema(request=NewFlagReview, responses={201: StoredFlagReviews})
     def post(self, request: Request, code: str) -> Response:
-        reviews = review_flags(fleet=self.fleet, **self.body(NewFlagReview), actor=self.actor)
+        reviews = review_coupon_flags(fleet=self.fleet, **self.body(NewFlagReview), actor=self.actor)
         stored = self.rows().filter(pk__in=[review.pk for review in reviews]).order_by("pk")
         return Response({"results": self.listing.values(stored), "next": None}, status=201)
 
 
-def question_endpoint(shape: type[forms.Form], answer: Callable[..., Any], reply: Any, summary: str) -> Any:
-    """A route that takes in its query what the question's page takes in its form."""
+def question_endpoint(question: StrengthQuestion) -> Any:
+    """The view of a route that takes in its query what the question's page takes in its form."""
+    parameters = [_parameter(name, field) for name, field in question.form_class.base_fields.items()]
 
-    class Question(FleetEndpoint):
-        @extend_schema(
-            description=summary, parameters=list(map(_parameter, shape.base_fields.items())), responses=reply
-        )
+    class QuestionEndpoint(FleetEndpoint):
+        @extend_schema(description=question.summary, parameters=parameters, responses=document_reply(question.document))
         def get(self, request: Request, code: str) -> Response:
-            fleet, form = self.fleet, shape(request.GET)
-            for name, texts in request.GET.lists():
-                if name not in form.fields:
-                    raise Invalid(f"Unknown parameter. Known: {', '.join(form.fields)}.", field=name[:80])
-                if len(texts) > 1 and not isinstance(form.fields[name], forms.MultipleChoiceField):
-                    raise Invalid("Is given twice.", field=name)
-            if not form.is_valid():
-                raise Invalid(faults=[Fault(str(text), name) for name, texts in form.errors.items() for text in texts])
-            return Response(answer(fleet, **form.cleaned_data))
+            return Response(question.answer(self.fleet, **_cleaned_query(question.form_class, request.GET)))
 
-    return Question.as_view()
+    return QuestionEndpoint.as_view()
 
 
-def _parameter(named: tuple[str, Any]) -> OpenApiParameter:
-    name, field = named
-    kind = float if isinstance(field, NumberField) else int if isinstance(field, forms.IntegerField) else str
+def _cleaned_query(form_class: type[forms.Form], query: QueryDict) -> FormValues:
+    """The query's values as the form cleans them. Unlike a page, a route refuses unknown and repeated parameters."""
+    form = form_class(query)
+    for name, texts in query.lists():
+        if name not in form.fields:
+            raise Invalid(f"Unknown parameter. Known: {', '.join(form.fields)}.", field=name[:80])
+        if len(texts) > 1 and not isinstance(form.fields[name], forms.MultipleChoiceField):
+            raise Invalid("Is given twice.", field=name)
+    if not form.is_valid():
+        faults: list[Fault] = []
+        for name, messages in form.errors.items():
+            faults += [Fault(str(message), name) for message in messages]
+        raise Invalid(faults=faults)
+    return form.cleaned_data
+
+
+def _parameter(name: str, field: forms.Field) -> OpenApiParameter:
+    choices = [value for value, _ in getattr(field, "choices", ()) if value]
     return OpenApiParameter(
         name,
-        kind,
+        _parameter_type(field),
         required=field.required,
-        description=field.help_text,
-        enum=[value for value, _ in getattr(field, "choices", ()) if value] or None,
-        many=isinstance(field, forms.MultipleChoiceField) or None,
+        description=str(field.help_text),
+        enum=choices or None,
+        many=True if isinstance(field, forms.MultipleChoiceField) else None,
     )
+
+
+def _parameter_type(field: forms.Field) -> type:
+    if isinstance(field, NumberField):
+        return float
+    if isinstance(field, forms.IntegerField):
+        return int
+    return str

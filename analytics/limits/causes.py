@@ -1,12 +1,11 @@
 """What changed between one snapshot and the next."""
 
-from typing import Any
-
 from django.db.models import Exists, OuterRef
 
-from analytics.limits.basis import Basis
 from analytics.limits.criteria import criteria_of
+from analytics.limits.documents import SnapshotCauseDocument
 from analytics.limits.models import Snapshot
+from analytics.limits.snapshot_inputs import SnapshotInputs
 from analytics.methods.strength import METHOD_VERSION
 from process.coupons.models import Exclusion, Result
 from process.fleets.models import Fleet
@@ -16,32 +15,51 @@ from process.rules.wording import number
 NAMED = 3
 
 
-def find_causes(fleet: Fleet, previous: Snapshot | None, basis: Basis) -> list[dict[str, Any]]:
-    """Each has a `text`, which follows its coupon's `serial` if it has one. Of many results, the weakest are named."""
-    before = Basis.of(previous) if previous else Basis(0, 0, 0, basis.pads)
-    causes: list[tuple[str | None, str]] = []
-    exclusions = Exclusion.objects.filter(fleet=fleet, pk__gt=before.last_exclusion, pk__lte=basis.last_exclusion)
-    for serial, excluded in exclusions.order_by("pk").values_list("coupon__serial", "excluded")[:NAMED]:
-        causes.append((serial, "excluded" if excluded else "reinstated"))
-    if (more := exclusions.count() - NAMED) > 0:
-        causes.append((None, f"{more:,} more excluded or reinstated"))
+def find_causes(fleet: Fleet, previous: Snapshot | None, inputs: SnapshotInputs) -> list[SnapshotCauseDocument]:
+    """What differs between these inputs and the previous snapshot's. A cause's `text` reads on from its `serial`."""
+    if previous:
+        before = SnapshotInputs.of(previous)
+    else:
+        before = SnapshotInputs(last_result=0, last_exclusion=0, settings_version=0, pads=inputs.pads)
 
-    results = Result.objects.filter(fleet=fleet, pk__gt=before.last_result, pk__lte=basis.last_result)
-    again = Exists(Result.objects.filter(coupon=OuterRef("coupon"), pk__lt=OuterRef("pk")))
-    unnamed = results.count()
-    for load in LOADS:
-        weakest = results.filter(load=load).annotate(again=again).order_by("strength_mpa", "pk")[:NAMED]
-        for serial, strength, is_again in weakest.values_list("coupon__serial", "strength_mpa", "again"):
-            causes.append((serial, f"{'now' if is_again else 'at'} {number(strength or 0, 5)} MPa {load}"))
-            unnamed -= 1
-    if unnamed:
-        causes.append((None, f"{unnamed:,} more, none weaker"))
-
-    if basis.settings_version != before.settings_version:
-        reason = criteria_of(fleet, basis.settings_version).reason
-        causes.append((None, f"settings version {basis.settings_version}: {reason[:200]}"))
-    if basis.pads != before.pads:
-        causes.append((None, f"pad count from {before.pads:,} to {basis.pads:,}"))
+    causes = _new_exclusions(fleet, before, inputs) + _new_results(fleet, before, inputs)
+    if inputs.settings_version != before.settings_version:
+        reason = criteria_of(fleet, inputs.settings_version).reason
+        causes.append(_cause(f"settings version {inputs.settings_version}: {reason[:200]}"))
+    if inputs.pads != before.pads:
+        causes.append(_cause(f"pad count from {before.pads:,} to {inputs.pads:,}"))
     if previous and previous.method_version != METHOD_VERSION:
-        causes.append((None, f"method version {METHOD_VERSION}"))
-    return [{"serial": serial, "text": text} for serial, text in causes or [(None, "fleet created")]]
+        causes.append(_cause(f"method version {METHOD_VERSION}"))
+    return causes or [_cause("fleet created")]
+
+
+def _cause(text: str, serial: str | None = None) -> SnapshotCauseDocument:
+    return {"serial": serial, "text": text}
+
+
+def _new_exclusions(fleet: Fleet, before: SnapshotInputs, after: SnapshotInputs) -> list[SnapshotCauseDocument]:
+    """The first few by name, and a count of the rest."""
+    exclusions = Exclusion.objects.filter(fleet=fleet, pk__gt=before.last_exclusion, pk__lte=after.last_exclusion)
+    causes = []
+    for serial, excluded in exclusions.order_by("pk").values_list("coupon__serial", "excluded")[:NAMED]:
+        causes.append(_cause("excluded" if excluded else "reinstated", serial))
+    unnamed = exclusions.count() - len(causes)
+    if unnamed:
+        causes.append(_cause(f"{unnamed:,} more excluded or reinstated"))
+    return causes
+
+
+def _new_results(fleet: Fleet, before: SnapshotInputs, after: SnapshotInputs) -> list[SnapshotCauseDocument]:
+    """The weakest few of each load by name, and a count of the rest."""
+    results = Result.objects.filter(fleet=fleet, pk__gt=before.last_result, pk__lte=after.last_result)
+    has_earlier = Exists(Result.objects.filter(coupon=OuterRef("coupon"), pk__lt=OuterRef("pk")))
+    causes = []
+    for load in LOADS:
+        weakest = results.filter(load=load).annotate(corrects=has_earlier).order_by("strength_mpa", "pk")[:NAMED]
+        for serial, strength, corrects in weakest.values_list("coupon__serial", "strength_mpa", "corrects"):
+            opening = "now" if corrects else "at"
+            causes.append(_cause(f"{opening} {number(strength or 0, 5)} MPa {load}", serial))
+    unnamed = results.count() - len(causes)
+    if unnamed:
+        causes.append(_cause(f"{unnamed:,} more, none weaker"))
+    return causes

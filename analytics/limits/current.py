@@ -5,6 +5,7 @@ from typing import Any
 import orjson
 from django.db import connection
 
+from analytics.limits.documents import CurrentLimitsDocument, SnapshotLimitsDocument
 from analytics.methods.strength import METHOD_VERSION
 from process.fleets.models import Fleet
 
@@ -22,29 +23,47 @@ JOIN fleets_padpattern p ON p.id = f.pad_pattern_id
 LEFT JOIN limits_snapshot s
     ON s.fleet_id = f.id AND s.number = (SELECT MAX(number) FROM limits_snapshot WHERE fleet_id = f.id)
 """
-_NO_SNAPSHOT = {
-    **dict.fromkeys(("snapshot", "method_version", "pads", "confidence", "content", "glass", "settings")),
-    **{"enough": False, "loads": (), "populations": (), "simulated_coupons": 0},
-}
 
 
 def _select(column: str, key: str | None = None) -> list[tuple[int, str, int, Any]]:
-    query = _QUERY.format(column=column) + ("ORDER BY f.key" if key is None else "WHERE f.key = %s")
+    """Each fleet's id, its code, whether it is stale, and one column of its newest snapshot."""
+    query = _QUERY.format(column=column)
     with connection.cursor() as cursor:
-        cursor.execute(query, [METHOD_VERSION] if key is None else [METHOD_VERSION, key])
+        if key is None:
+            cursor.execute(query + "ORDER BY f.key", [METHOD_VERSION])
+        else:
+            cursor.execute(query + "WHERE f.key = %s", [METHOD_VERSION, key])
         return cursor.fetchall()
 
 
-def limits_by_fleet(key: str | None = None) -> dict[int, dict[str, Any]]:
-    """By fleet id, in one query: of every fleet, or of the one with this folded code, if there is one."""
+def limits_by_fleet(key: str | None = None) -> dict[int, CurrentLimitsDocument]:
+    """The newest limits by fleet id, in one query: of every fleet, or of the one with this folded code, if any."""
+    limits: dict[int, CurrentLimitsDocument] = {}
+    for fleet_id, code, stale, document in _select("s.document", key):
+        newest: SnapshotLimitsDocument = orjson.loads(document) if document else _before_first_snapshot(code)
+        limits[fleet_id] = {"stale": bool(stale), **newest}
+    return limits
+
+
+def _before_first_snapshot(fleet_code: str) -> SnapshotLimitsDocument:
     return {
-        pk: {"stale": bool(stale), **(orjson.loads(document) if document else {"fleet": code, **_NO_SNAPSHOT})}
-        for pk, code, stale, document in _select("s.document", key)
+        "fleet": fleet_code,
+        "snapshot": None,
+        "method_version": None,
+        "pads": None,
+        "confidence": None,
+        "content": None,
+        "glass": None,
+        "settings": None,
+        "enough": False,
+        "loads": [],
+        "populations": [],
+        "simulated_coupons": 0,
     }
 
 
-def current_limits(fleet: Fleet) -> dict[str, Any]:
-    """What `GET fleets/{code}/limits/` gives. Until the first snapshot, `snapshot` is None and `loads` is empty."""
+def current_limits(fleet: Fleet) -> CurrentLimitsDocument:
+    """A fleet's newest limits. Until the first snapshot, `snapshot` is None and `loads` is empty."""
     return limits_by_fleet(fleet.key)[fleet.pk]
 
 
@@ -55,4 +74,5 @@ def freshness(fleet: Fleet) -> tuple[int, bool]:
 
 
 def stale_fleets() -> list[int]:
-    return [pk for pk, _, stale, _ in _select("s.number") if stale]
+    """The ids of the fleets that need a new snapshot."""
+    return [fleet_id for fleet_id, _, stale, _ in _select("s.number") if stale]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from html import escape
 from textwrap import wrap
@@ -12,134 +13,173 @@ import numpy as np
 from django.urls import reverse
 from django.utils import timezone
 
-from analytics.limits.basis import Basis, method_coupons
 from analytics.limits.criteria import criteria_of, method_settings
+from analytics.limits.limit_moves import SnapshotSummary
 from analytics.limits.models import Snapshot
+from analytics.limits.snapshot_inputs import SnapshotInputs, method_coupons
 from analytics.methods.strength import Coupon, Sample, Settings, by_population, limit_curves, probability_plot
 from process.rules.specimens import FAILURE_MODES, LOADS
 from process.supplies.models import Mix
+from process.web.shapes import Figure
 
 MOST_POINTS = 300
 MOST_MIXES = 40
-MOST_SNAPSHOTS = 300
 STRENGTH = "Strength, MPa"
 GUIDE = {"color": "#55626f", "dash": "dash", "width": 1.5}
 
-Figure = dict[str, Any]
-Panel = dict[str, Any]
+
+@dataclass(frozen=True)
+class PlotPanel:
+    """One plot of a population, with the title above it and the note below."""
+
+    title: str
+    figure: Figure
+    note: str = ""
 
 
-def _figure(data: list[dict[str, Any]], x: str, y: str, *, xaxis: Any = None, yaxis: Any = None, **more: Any) -> Figure:
-    axes = {"xaxis": {"title": {"text": x}, **(xaxis or {})}, "yaxis": {"title": {"text": y}, **(yaxis or {})}}
-    return {"data": data, "layout": {**axes, **more}}
+def _figure(
+    data: list[Figure],
+    x_title: str,
+    y_title: str,
+    *,
+    xaxis: Figure | None = None,
+    yaxis: Figure | None = None,
+    **layout: Any,
+) -> Figure:
+    axes = {
+        "xaxis": {"title": {"text": x_title}, **(xaxis or {})},
+        "yaxis": {"title": {"text": y_title}, **(yaxis or {})},
+    }
+    return {"data": data, "layout": {**axes, **layout}}
 
 
-def population_panels(snapshot: Snapshot) -> dict[tuple[str, str], list[Panel]]:
-    """For each load and geometry, the `title`, `figure` and `note` of each plot."""
-    return _panels(snapshot, snapshot.sha256)
+def population_panels(snapshot: Snapshot) -> dict[tuple[str, str], list[PlotPanel]]:
+    """A snapshot's plots, by load and geometry."""
+    return _cached_panels(snapshot, snapshot.sha256)
 
 
+# A snapshot never changes, so its plots are kept. `sha256` is there to be part of the cache's key.
 @lru_cache(maxsize=16)
-def _panels(snapshot: Snapshot, sha256: str) -> dict[tuple[str, str], list[Panel]]:
-    """A snapshot never changes, so its plots are kept. `sha256` is part of the cache's key."""
+def _cached_panels(snapshot: Snapshot, sha256: str) -> dict[tuple[str, str], list[PlotPanel]]:
     fleet = snapshot.fleet
     settings = method_settings(criteria_of(fleet, snapshot.settings_version), snapshot.pads)
-    results = Basis.of(snapshot).counted(fleet)
+    results = SnapshotInputs.of(snapshot).counted(fleet)
     mixes = list(Mix.objects.filter(pk__in=results.values("mix")).order_by("mixed_at").values_list("code", flat=True))
-    base = reverse("fleet-coupons", args=[fleet.code])
+    coupons_url = reverse("fleet-coupons", args=[fleet.code])
     panels = {}
-    for key, coupons in by_population(method_coupons(results)).items():
+    for (load, geometry), coupons in by_population(method_coupons(results)).items():
         sample = Sample.of_coupons(coupons)
         found = [
-            _probability(sample, "normal", base),
-            _probability(sample, "weibull", base),
-            _against_pads(sample, settings, key[0]),
-            _by_mix(coupons, mixes, base),
+            _probability(sample, "normal", coupons_url),
+            _probability(sample, "weibull", coupons_url),
+            _against_pads(sample, settings, load),
+            _by_mix(coupons, mixes, coupons_url),
             _by_failure_mode(coupons),
         ]
-        panels[key] = [panel for panel in found if panel]
+        panels[load, geometry] = [panel for panel in found if panel]
     return panels
 
 
-def _points(serials: Sequence[str], base: str, **trace: Any) -> dict[str, Any]:
+def _points(serials: Sequence[str], coupons_url: str, **trace: Any) -> Figure:
     """Markers that name their coupon, and open it."""
-    links = [f"{base}{quote(serial.replace('/', '~'))}/" for serial in serials]
+    links = [f"{coupons_url}{quote(serial.replace('/', '~'))}/" for serial in serials]
     return {"mode": "markers", "text": [escape(serial) for serial in serials], "customdata": links, **trace}
 
 
-def _shown(count: int) -> list[int]:
-    """Of many ranks: both tails whole, since they decide the limit, and an even share of the rest."""
+def _ranks_shown(count: int) -> list[int]:
+    """The ranks to plot. Of many: both tails whole, since they decide the limit, and an even share of the rest."""
     if count <= MOST_POINTS:
         return list(range(count))
+    weakest = range(MOST_POINTS // 3)
     middle = np.linspace(0, count - 1, MOST_POINTS // 2).astype(int).tolist()
-    return sorted({*range(MOST_POINTS // 3), *middle, *range(count - MOST_POINTS // 6, count)})
+    strongest = range(count - MOST_POINTS // 6, count)
+    return sorted({*weakest, *middle, *strongest})
 
 
-def _probability(sample: Sample, distribution: str, base: str) -> Panel | None:
+def _thinned_note(count: int) -> str:
+    return f"Shows both tails and a share of the rest, of {count:,}."
+
+
+def _probability(sample: Sample, distribution: str, coupons_url: str) -> PlotPanel | None:
     plot = probability_plot(sample, distribution)
-    if not (shown := _shown(len(plot.serials))):
+    ranks = _ranks_shown(len(plot.serials))
+    if not ranks:
         return None
-    x, y = ([values[index] for index in shown] for values in (plot.strength_mpa, plot.score))
-    hover = "%{text}: %{x:.4g} MPa<extra></extra>"
-    data = [
-        {"x": plot.line_strength_mpa, "y": plot.line_score, "mode": "lines", "line": GUIDE, "hoverinfo": "skip"},
-        _points([plot.serials[i] for i in shown], base, x=x, y=y, hovertemplate=hover, marker={"color": "#0b5cad"}),
-    ]
+    fit = {"x": plot.line_strength_mpa, "y": plot.line_score, "mode": "lines", "line": GUIDE, "hoverinfo": "skip"}
+    points = _points(
+        [plot.serials[rank] for rank in ranks],
+        coupons_url,
+        x=[plot.strength_mpa[rank] for rank in ranks],
+        y=[plot.score[rank] for rank in ranks],
+        hovertemplate="%{text}: %{x:.4g} MPa<extra></extra>",
+        marker={"color": "#0b5cad"},
+    )
     ticks = {"tickvals": plot.tick_score, "ticktext": [f"{100 * share:g} %" for share in plot.tick_probability]}
     scale = {"type": "log" if plot.log_strength else "linear"}
-    thinned = f"Shows both tails and a share of the rest, of {len(plot.serials):,}." * (len(shown) < len(plot.serials))
-    return {
-        "title": f"{distribution.capitalize()} probability plot",
-        "figure": _figure(data, STRENGTH, "Share weaker", xaxis=scale, yaxis=ticks, showlegend=False),
-        "note": plot.reason or f"The dashed line is the fit. {thinned}",
-    }
+    figure = _figure([fit, points], STRENGTH, "Share weaker", xaxis=scale, yaxis=ticks, showlegend=False)
+    note = "The dashed line is the fit."
+    if len(ranks) < len(plot.serials):
+        note += f" {_thinned_note(len(plot.serials))}"
+    return PlotPanel(f"{distribution.capitalize()} probability plot", figure, plot.reason or note)
 
 
-def _against_pads(sample: Sample, settings: Settings, load: str) -> Panel | None:
+def _against_pads(sample: Sample, settings: Settings, load: str) -> PlotPanel | None:
     curves = limit_curves(sample, settings)
-    if not any(limit for curve in curves for limit in curve.limit_mpa):
+    if not any(any(curve.limit_mpa) for curve in curves):
         return None
-    data: list[dict[str, Any]] = [
+    data: list[Figure] = [
         {"name": curve.method, "x": curve.pads, "y": curve.limit_mpa, "mode": "lines", "line": {"dash": dash}}
         for curve, dash in zip(curves, ("solid", "dot", "dashdot", "longdash"), strict=True)
     ]
-    if design := settings.design_stress_mpa[load]:
-        ends, needed = [curves[0].pads[0], curves[0].pads[-1]], design * settings.safety_factor
-        data.append({"name": "needed", "x": ends, "y": [needed, needed], "mode": "lines", "line": GUIDE})
-    here = {"type": "line", "x0": settings.pads, "x1": settings.pads, "yref": "paper", "y0": 0, "y1": 1}
-    axes = {"xaxis": {"type": "log", "dtick": 1}, "yaxis": {"rangemode": "tozero", "hoverformat": ".3f"}}
-    return {
-        "title": "Limit against pad count",
-        "figure": _figure(data, "Pads", "Limit, MPa", **axes, shapes=[{**here, "line": {"width": 1}}], hovermode="x"),
-        "note": f"The upright line is this fleet's {settings.pads:,} pads. A curve ends where its method has no limit.",
-    }
+    if design_mpa := settings.design_stress_mpa[load]:
+        ends = [curves[0].pads[0], curves[0].pads[-1]]
+        needed_mpa = design_mpa * settings.safety_factor
+        data.append({"name": "needed", "x": ends, "y": [needed_mpa, needed_mpa], "mode": "lines", "line": GUIDE})
+    pads = settings.pads
+    upright = {"type": "line", "x0": pads, "x1": pads, "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 1}}
+    figure = _figure(
+        data,
+        "Pads",
+        "Limit, MPa",
+        xaxis={"type": "log", "dtick": 1},
+        yaxis={"rangemode": "tozero", "hoverformat": ".3f"},
+        shapes=[upright],
+        hovermode="x",
+    )
+    note = f"The upright line is this fleet's {pads:,} pads. A curve ends where its method has no limit."
+    return PlotPanel("Limit against pad count", figure, note)
 
 
-def _by_mix(coupons: list[Coupon], mixes: list[str], base: str) -> Panel:
-    own = {coupon.mix for coupon in coupons}
-    order = [mix for mix in mixes if mix in own]
-    latest = {mix: escape(mix) for mix in order[-MOST_MIXES:]} | {None: "(no mix)"}
-    ranked = sorted((coupon for coupon in coupons if coupon.mix in latest), key=lambda coupon: coupon.strength_mpa)
-    shown = [ranked[index] for index in _shown(len(ranked))]
+def _by_mix(coupons: list[Coupon], mixes_oldest_first: list[str], coupons_url: str) -> PlotPanel:
+    used = {coupon.mix for coupon in coupons}
+    mixes = [mix for mix in mixes_oldest_first if mix in used]
+    labels: dict[str | None, str] = {mix: escape(mix) for mix in mixes[-MOST_MIXES:]}
+    if None in used:
+        labels[None] = "(no mix)"
+    ranked = sorted((coupon for coupon in coupons if coupon.mix in labels), key=lambda coupon: coupon.strength_mpa)
+    shown = [ranked[rank] for rank in _ranks_shown(len(ranked))]
     points = _points(
         [coupon.serial for coupon in shown],
-        base,
-        x=[latest[coupon.mix] for coupon in shown],
+        coupons_url,
+        x=[labels[coupon.mix] for coupon in shown],
         y=[coupon.strength_mpa for coupon in shown],
         marker={"symbol": ["circle" if coupon.failed else "triangle-up-open" for coupon in shown]},
         hovertemplate="%{text}: %{y:.4g} MPa<extra></extra>",
     )
-    axis = {"type": "category", "categoryorder": "array", "categoryarray": [latest[m] for m in latest if m in own]}
-    notes = [
-        f"The last {MOST_MIXES} of {len(order):,} mixes." * (len(order) > MOST_MIXES),
-        f"Shows both tails and a share of the rest, of {len(ranked):,}." * (len(shown) < len(ranked)),
-        "An open triangle was at least that strong." * any(not coupon.failed for coupon in shown),
-    ]
+    axis = {"type": "category", "categoryorder": "array", "categoryarray": list(labels.values())}
     figure = _figure([points], "Mix, oldest first", STRENGTH, xaxis=axis)
-    return {"title": "Strength by mix", "figure": figure, "note": " ".join(filter(None, notes))}
+
+    notes = []
+    if len(mixes) > MOST_MIXES:
+        notes.append(f"The last {MOST_MIXES} of {len(mixes):,} mixes.")
+    if len(shown) < len(ranked):
+        notes.append(_thinned_note(len(ranked)))
+    if not all(coupon.failed for coupon in shown):
+        notes.append("An open triangle was at least that strong.")
+    return PlotPanel("Strength by mix", figure, " ".join(notes))
 
 
-def _by_failure_mode(coupons: list[Coupon]) -> Panel:
+def _by_failure_mode(coupons: list[Coupon]) -> PlotPanel:
     strengths = defaultdict(list)
     for coupon in coupons:
         strengths[coupon.failure_mode or "unknown"].append(float(f"{coupon.strength_mpa:.5g}"))
@@ -154,29 +194,29 @@ def _by_failure_mode(coupons: list[Coupon]) -> Panel:
         for mode in FAILURE_MODES
         if mode in strengths
     ]
-    figure = _figure(data, "Failure mode", STRENGTH, showlegend=False)
-    return {"title": "Strength by failure mode", "figure": figure, "note": ""}
+    return PlotPanel("Strength by failure mode", _figure(data, "Failure mode", STRENGTH, showlegend=False))
 
 
-def history_figure(fleet: str, snapshots: Sequence[dict[str, Any]]) -> Figure:
-    """`snapshots` are oldest first. A point says what caused it, and opens its snapshot."""
-    base = reverse("snapshots", args=[fleet])
-    texts = []
-    for row in snapshots:
-        causes = "; ".join(f"{cause['serial'] or ''} {cause['text']}".strip() for cause in row["causes"])
-        lines = [f"{timezone.localtime(row['computed_at']):%Y-%m-%d %H:%M}", *wrap(causes, 50)]
-        texts.append("<br>".join(map(escape, lines)))
+def history_figure(fleet_code: str, snapshots: Sequence[SnapshotSummary]) -> Figure:
+    """The plot of each load's limit over `snapshots`, oldest first. A point says what caused it, and opens it."""
+    snapshots_url = reverse("snapshots", args=[fleet_code])
     shared = {
-        "x": [row["number"] for row in snapshots],
-        "text": texts,
-        "customdata": [f"{base}{row['number']}/" for row in snapshots],
+        "x": [snapshot.number for snapshot in snapshots],
+        "text": [_hover_text(snapshot) for snapshot in snapshots],
+        "customdata": [f"{snapshots_url}{snapshot.number}/" for snapshot in snapshots],
         "mode": "lines+markers",
         "line": {"shape": "hv"},
         "hovertemplate": "%{y:.3f} MPa<br>%{text}",
     }
-    data = [
-        {**shared, "name": load, "y": [row[f"{load}_mpa"] for row in snapshots], "marker": {"symbol": symbol}}
-        for load, symbol in zip(LOADS, ("circle", "square"), strict=True)
-    ]
-    whole = {"dtick": 1} if len(snapshots) < 12 else {}
-    return _figure(data, "Snapshot", "Limit, MPa", xaxis=whole, yaxis={"rangemode": "tozero"})
+    data = []
+    for load, symbol in zip(LOADS, ("circle", "square"), strict=True):
+        limits_mpa = [snapshot.limit_mpa[load] for snapshot in snapshots]
+        data.append({**shared, "name": load, "y": limits_mpa, "marker": {"symbol": symbol}})
+    whole_ticks = {"dtick": 1} if len(snapshots) < 12 else {}
+    return _figure(data, "Snapshot", "Limit, MPa", xaxis=whole_ticks, yaxis={"rangemode": "tozero"})
+
+
+def _hover_text(snapshot: SnapshotSummary) -> str:
+    causes = "; ".join(f"{cause['serial'] or ''} {cause['text']}".strip() for cause in snapshot.causes)
+    lines = [f"{timezone.localtime(snapshot.computed_at):%Y-%m-%d %H:%M}", *wrap(causes, 50)]
+    return "<br>".join(escape(line) for line in lines)

@@ -1,3 +1,5 @@
+"""The forms for strength settings, for questions about the limits, and for reviewing flagged coupons."""
+
 from typing import Any
 
 from django import forms
@@ -7,6 +9,7 @@ from analytics.methods.strength import METHODS
 from analytics.methods.strength.inputs import MOST_PADS
 from process.rules.specimens import LOADS
 from process.web.forms import CodeField, NoteField, NumberField
+from process.web.shapes import FormValues
 
 METHOD_MEANINGS = {
     "hu2024": "Hu et al. 2024, as they computed it: about one pad may fall below",
@@ -19,7 +22,6 @@ METHOD_MEANINGS = {
     "basis_nonparametric": "Basis value, with no distribution assumed",
     "basis_anova": "Basis value, allowing for differences between mixes",
 }
-GLASS_SEPARATOR = " / "
 
 
 def _methods(**options: Any) -> forms.MultipleChoiceField:
@@ -31,12 +33,26 @@ def _optional(label: str, help_text: str = "") -> NumberField:
     return NumberField(label=label, help_text=help_text, required=False)
 
 
+def glass_choice(material: str | None, surface: str | None) -> str:
+    """The form's one choice for a glass and its surface. It is empty for no glass of TIE-33's tables."""
+    return f"{material} / {surface}" if material else ""
+
+
+def _glasses_by_choice() -> dict[str, tuple[str, str]]:
+    glasses = {}
+    for material, surfaces in glass_surfaces().items():
+        for surface in surfaces:
+            glasses[glass_choice(material, surface)] = material, surface
+    return glasses
+
+
 def _glasses() -> list[tuple[str, str]]:
-    names = [f"{glass}{GLASS_SEPARATOR}{surface}" for glass, each in glass_surfaces().items() for surface in each]
-    return [("", "None, or own constants"), *((name, name) for name in names)]
+    return [("", "None, or own constants"), *((choice, choice) for choice in _glasses_by_choice())]
 
 
 class CriteriaForm(forms.Form):
+    """A fleet's strength settings. Its cleaned values are the arguments of `set_criteria`."""
+
     tensile_stress_mpa = _optional("Design stress in tension, MPa", "The most that one pad will carry.")
     shear_stress_mpa = _optional("Design stress in shear, MPa")
     safety_factor = NumberField(help_text="For the adhesive. The glass has its own factors.")
@@ -54,30 +70,44 @@ class CriteriaForm(forms.Form):
     reason = NoteField(label="Reason for the change")
     based_on = forms.IntegerField(required=False, widget=forms.HiddenInput)
 
+    def clean(self) -> FormValues:
+        values = self.cleaned_data
+        material, surface = _glasses_by_choice().get(values.get("glass_material", ""), ("", ""))
+        return {**values, "glass_material": material, "glass_surface": surface}
+
     def sections(self) -> list[tuple[str, list[forms.BoundField]]]:
+        """The fields of the settings, under the heading of each column."""
         fields = [field for field in self.visible_fields() if field.name != "reason"]
         glass = list(self.fields).index("glass_material")
         return [("Adhesive", fields[:glass]), ("Glass, after SCHOTT's TIE-33", fields[glass:])]
 
 
 class WhatIfForm(forms.Form):
+    """What to change, for a look at other limits."""
+
     method = _methods(label="Methods", required=False, help_text="With none, all.")
     pads = forms.IntegerField(required=False, min_value=1, max_value=MOST_PADS, help_text="Empty for the fleet's own.")
     confidence = _optional("Confidence", "Empty for the fleet's own.")
     content = _optional("Content", "For basis values: 0.90, the default, is B-basis, and 0.99 is A-basis.")
 
 
-class PlanForm(forms.Form):
+class CouponPlanForm(forms.Form):
+    """The limit to plan coupons for."""
+
     load = forms.ChoiceField(choices=[("", "both"), *((load, load) for load in LOADS)], required=False)
     target_mpa = _optional("Target limit, MPa", "Empty for the safety factor times the design stress.")
 
 
-class LotForm(forms.Form):
+class LotAcceptanceForm(forms.Form):
+    """The adhesive lot to judge."""
+
     lot = CodeField(label="Adhesive lot", help_text="The lot's code.")
     alpha = _optional("Alpha", "The chance of failing a good lot. The default is 0.01.")
 
 
 class FlagReviewForm(forms.Form):
+    """The flagged coupons that someone has looked into. The page supplies the choices."""
+
     serials = forms.MultipleChoiceField(
         label="Coupons",
         widget=forms.CheckboxSelectMultiple,

@@ -1,17 +1,20 @@
+"""The lists of snapshots, their coupons, versions of strength settings and reviews of flagged coupons."""
+
 from datetime import datetime
 from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet
 
-from analytics.limits.basis import Basis
+from analytics.limits.documents import SnapshotCauseDocument
 from analytics.limits.models import SETTINGS, Criteria, FlagReview, Snapshot
-from analytics.limits.replies import SnapshotCause
+from analytics.limits.snapshot_inputs import SnapshotInputs
 from process.coupons.models import Result
 from process.fleets.models import Fleet
 from process.rules.errors import NotFound
 from process.rules.specimens import GEOMETRIES, LOADS
 from process.web.listing import Column, Listing
+from process.web.replies import document_reply
 
 
 def find_snapshot(fleet: Fleet, number: int) -> Snapshot:
@@ -21,8 +24,10 @@ def find_snapshot(fleet: Fleet, number: int) -> Snapshot:
 
 
 class Snapshots(Listing):
+    """The history of limits, newest first."""
+
     name = "Snapshot"
-    shapes = {"causes": partial(SnapshotCause, many=True)}
+    shapes = {"causes": partial(document_reply(SnapshotCauseDocument), many=True)}
     columns = (
         Column("number", "Snapshot", int, link=("snapshot", "fleet", "number")),
         Column("fleet", source="fleet__code"),
@@ -70,20 +75,22 @@ class SnapshotCoupons(Listing):
 
     @staticmethod
     def of(snapshot: Snapshot) -> QuerySet[Any]:
-        return Basis.of(snapshot).results(snapshot.fleet)
+        return SnapshotInputs.of(snapshot).results(snapshot.fleet)
 
 
-def _setting(name: str) -> Column:
+def _setting_column(name: str) -> Column:
     field: Any = Criteria._meta.get_field(name)
     kind = {"FloatField": float, "JSONField": list}.get(field.get_internal_type(), str)
     return Column(name, type=kind, null=field.null)
 
 
 class CriteriaVersions(Listing):
+    """Every stored version of strength settings."""
+
     name = "StrengthSettingsVersion"
     columns = (
         Column("version", type=int),
-        *map(_setting, SETTINGS),
+        *map(_setting_column, SETTINGS),
         Column("reason"),
         Column("by", source="by__username"),
         Column("entered_at", type=datetime),
@@ -95,6 +102,8 @@ class CriteriaVersions(Listing):
 
 
 class FlagReviews(Listing):
+    """What was found of flagged coupons, with a row for each flag."""
+
     name = "FlagReview"
     columns = (
         Column("serial", source="result__coupon__serial"),

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import orjson
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -7,8 +7,13 @@ from django.utils import timezone
 
 from process.coupons.models import Result
 from process.fleets.models import Fleet
+from process.ledger.constraints import one_of
 from process.ledger.models import Evidence
 from process.people.models import User
+
+# Every command loads the models, and few need SciPy, which the documents and the methods import.
+if TYPE_CHECKING:
+    from analytics.limits.documents import SnapshotLimitsDocument
 
 DOCUMENT_FORMAT = 1
 
@@ -18,7 +23,8 @@ def _between(least: float, most: float) -> list[Any]:
 
 
 def default_governing() -> list[str]:
-    from analytics.methods.strength import DEFAULT_GOVERNING  # every command loads the models, and few need SciPy
+    """The methods that govern a fleet until an engineer chooses others."""
+    from analytics.methods.strength import DEFAULT_GOVERNING
 
     return list(DEFAULT_GOVERNING)
 
@@ -50,12 +56,9 @@ class Criteria(Evidence):
         constraints = [models.UniqueConstraint(fields=["fleet", "version"], name="one_criteria_per_version")]
 
     @property
-    def values(self) -> dict[str, Any]:
+    def values(self) -> dict[str, object]:
+        """The settings by name, without the version, its author or its reason."""
         return {name: getattr(self, name) for name in SETTINGS}
-
-    @property
-    def stated(self) -> dict[str, Any]:
-        return {"version": self.version, **self.values}
 
 
 _ABOUT_THE_VERSION = ("id", "fleet", "version", "reason", "by", "entered_at")
@@ -96,18 +99,28 @@ class Snapshot(Evidence):
     def __str__(self) -> str:
         return f"snapshot {self.number} of {self.fleet}"
 
-    def read(self) -> dict[str, Any]:
+    def read(self) -> "SnapshotLimitsDocument":
         return orjson.loads(self.document)
 
 
+class CouponFlag(models.TextChoices):
+    """Why the limits single out a coupon."""
+
+    OUTLIER = "outlier", "Flagged as an outlier"
+    PROCESS_FAULT = "process_fault", "Failure mode of a process fault"
+
+
 class FlagReview(Evidence):
-    """What someone found on looking into a flagged result. `kind` is `outlier` or `process_fault`."""
+    """What someone found on looking into a flagged result of a coupon."""
 
     result = models.ForeignKey(Result, models.PROTECT, related_name="+", db_index=False)
-    kind = models.CharField(max_length=16)
+    kind = models.CharField(max_length=16, choices=CouponFlag)
     reason = models.TextField()
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
     entered_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["result", "kind"], name="one_review_per_flag")]
+        constraints = [
+            models.UniqueConstraint(fields=["result", "kind"], name="one_review_per_flag"),
+            one_of("kind", CouponFlag.values),
+        ]

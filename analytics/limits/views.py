@@ -1,76 +1,96 @@
+"""The pages that show a fleet's limits: as they are, as they were, and as they might be."""
+
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any
 from urllib.parse import urlencode
 
-from django import forms
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
+from analytics.limits.coupon_flags import flagged_serials
 from analytics.limits.criteria import criteria_of
 from analytics.limits.current import freshness
-from analytics.limits.figures import MOST_SNAPSHOTS, history_figure, population_panels
-from analytics.limits.flags import FLAGS, flagged
+from analytics.limits.documents import FleetGlassDocument, StrengthSettingsDocument
+from analytics.limits.figures import history_figure, population_panels
+from analytics.limits.limit_moves import find_limit_moves, recent_snapshots
 from analytics.limits.listings import SnapshotCoupons, Snapshots, find_snapshot
 from analytics.limits.models import Snapshot
+from analytics.limits.questions import StrengthQuestion
 from process.fleets.models import Fleet
 from process.fleets.views import find_fleet
 from process.rules.errors import Refusal
-from process.rules.specimens import LOADS
 from process.supplies.models import Lot
 from process.web.forms import show_refusal
 from process.web.lists import ListPage
+from process.web.shapes import Context
 
 COUPONS_SHOWN = 15
 MOVES_SHOWN = 10
+LOTS_SHOWN = 10
 
 
 def strength_page(request: HttpRequest, code: str) -> HttpResponse:
-    """An open page asks again with what it has `seen`, and is sent only what has changed."""
+    """A fleet's newest limits. An open page asks again with what it has `seen`, and is sent only what has changed."""
     fleet = find_fleet(code)
     number, stale = freshness(fleet)
-    context = {"title": "Strength", "fleet": fleet, "stale": stale, "seen": f"{number}-{stale:d}"}
+    context: Context = {"title": "Strength", "fleet": fleet, "stale": stale, "seen": _seen_token(number, stale)}
     seen = request.GET.get("seen") if request.headers.get("HX-Request") else None
-    if seen == context["seen"]:
+    if seen == _seen_token(number, stale):
         return HttpResponse(status=204)
-    if seen and seen.startswith(f"{number}-"):
+    if seen == _seen_token(number, not stale):
         return render(request, "limits/freshness.html", context)
     if number:
-        context |= _snapshot_context(find_snapshot(fleet, number)) | _history_context(fleet, number)
+        context |= _snapshot_context(find_snapshot(fleet, number))
+        context |= _history_context(fleet, number)
     context["coupons"] = fleet.coupons.select_related("mix").order_by("-pk")[:COUPONS_SHOWN]
     return render(request, "limits/live.html" if seen else "limits/strength.html", context)
 
 
-def _snapshot_context(snapshot: Snapshot) -> dict[str, Any]:
-    limits, panels = snapshot.read(), population_panels(snapshot)
-    for population in limits["populations"]:
-        population["panels"] = panels[population["load"], population["geometry"]]
-    context = {"snapshot": snapshot, "limits": limits}
-    context["has_cautions"] = any(load["cautions"] for load in limits["loads"])
-    context["has_flags"] = any(flagged(limits, kind) for kind in FLAGS)
-    if glass := limits["glass"]:
-        given = {name: value for name, value in limits["settings"].items() if value is not None}
-        query = {name.removeprefix("glass_"): value for name, value in given.items() if name.startswith("glass_")}
-        query |= {"failure_probability": given["failure_probability"], "years": given["service_years"]}
-        context["glass_query"] = urlencode({**query, "area_mm2": f"{glass['area_mm2']:.8g}"})
+def _seen_token(snapshot_number: int, stale: bool) -> str:
+    return f"{snapshot_number}-{stale:d}"
+
+
+def _snapshot_context(snapshot: Snapshot) -> Context:
+    limits = snapshot.read()
+    panels = population_panels(snapshot)
+    populations = [{**each, "panels": panels[each["load"], each["geometry"]]} for each in limits["populations"]]
+    context = {
+        "snapshot": snapshot,
+        "limits": {**limits, "populations": populations},
+        "has_cautions": any(load["cautions"] for load in limits["loads"]),
+        "has_flags": any(flagged_serials(limits).values()),
+    }
+    if limits["glass"] and limits["settings"]:
+        context["glass_query"] = _glass_query(limits["glass"], limits["settings"])
     return context
 
 
-def _history_context(fleet: Fleet, newest: int) -> dict[str, Any]:
-    recent = fleet.snapshots.filter(number__range=(newest - MOST_SNAPSHOTS + 1, newest)).order_by("number")
-    rows: list[Any] = list(recent.values("number", "computed_at", "tensile_mpa", "shear_mpa", "causes"))
-    moves = []
-    for before, row in pairwise(rows if newest > MOST_SNAPSHOTS else [{}, *rows]):
-        pairs = [(before.get(f"{load}_mpa"), row[f"{load}_mpa"]) for load in LOADS]
-        if any(old != new for old, new in pairs):
-            limits = [(new, None if old == new or not (old and new) else new - old) for old, new in pairs]
-            moves.append({**row, "limits": limits})
-    return {"moves": moves[::-1][:MOVES_SHOWN], "history": history_figure(fleet.code, rows) if moves else None}
+def _glass_query(glass: FleetGlassDocument, settings: StrengthSettingsDocument) -> str:
+    """The query that opens the glass calculator on the fleet's own glass."""
+    inputs = {
+        "material": settings["glass_material"],
+        "surface": settings["glass_surface"],
+        "medium": settings["glass_medium"],
+        "strength_mpa": settings["glass_strength_mpa"],
+        "weibull_modulus": settings["glass_weibull_modulus"],
+        "corrosion_constant": settings["glass_corrosion_constant"],
+        "failure_probability": settings["failure_probability"],
+        "years": settings["service_years"],
+        "area_mm2": f"{glass['area_mm2']:.8g}",
+    }
+    return urlencode({name: value for name, value in inputs.items() if value is not None})
+
+
+def _history_context(fleet: Fleet, newest: int) -> Context:
+    snapshots = recent_snapshots(fleet, newest)
+    moves = find_limit_moves(snapshots)
+    return {"moves": moves[:MOVES_SHOWN], "history": history_figure(fleet.code, snapshots) if moves else None}
 
 
 def snapshot_page(request: HttpRequest, code: str, number: int) -> HttpResponse:
+    """One snapshot as it was computed, with its settings and its hash."""
     fleet = find_fleet(code)
     snapshot = find_snapshot(fleet, number)
     newest, stale = freshness(fleet)
@@ -83,25 +103,34 @@ def snapshot_page(request: HttpRequest, code: str, number: int) -> HttpResponse:
     return render(request, "limits/snapshot.html", context | _snapshot_context(snapshot))
 
 
-class SnapshotsPage(ListPage):
-    listing = Snapshots()
-    title = "Snapshots"
-    empty = "No snapshot yet. The first is being computed."
+class _SnapshotListPage(ListPage):
+    """The base of a list about snapshots, under their fleet's tabs."""
+
     template_name = "limits/list.html"
 
     def get(self, request: HttpRequest, **address: Any) -> HttpResponseBase:
         self.fleet = find_fleet(address["code"])
         return super().get(request)
 
-    def rows(self) -> QuerySet[Any]:
-        return self.fleet.snapshots.all()
-
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"fleet": self.fleet, "number": self.kwargs.get("number")}
 
 
-class SnapshotCouponsPage(SnapshotsPage):
-    listing = SnapshotCoupons()  # type: ignore[assignment]
+class SnapshotsPage(_SnapshotListPage):
+    """The history of a fleet's limits."""
+
+    listing = Snapshots()
+    title = "Snapshots"
+    empty = "No snapshot yet. The first is being computed."
+
+    def rows(self) -> QuerySet[Any]:
+        return self.fleet.snapshots.all()
+
+
+class SnapshotCouponsPage(_SnapshotListPage):
+    """The tested coupons as they stood for one snapshot."""
+
+    listing = SnapshotCoupons()
     title = "Coupons"
     empty = "No coupon had been tested."
 
@@ -109,20 +138,27 @@ class SnapshotCouponsPage(SnapshotsPage):
         return SnapshotCoupons.of(find_snapshot(self.fleet, self.kwargs["number"]))
 
 
-def question_page(shape: type[forms.Form], answer: Callable[..., Any], title: str, summary: str, shown: str) -> Any:
-    """A form that keeps its inputs in the address. `shown` is the template of the answer."""
+def question_page(question: StrengthQuestion) -> Callable[[HttpRequest, str], HttpResponse]:
+    """The view of a question's page, whose form keeps its inputs in the address."""
+    needs_input = any(field.required for field in question.form_class.base_fields.values())
 
     def page(request: HttpRequest, code: str) -> HttpResponse:
         fleet = find_fleet(code)
-        asked = bool(request.GET) or not any(field.required for field in shape.base_fields.values())
-        form = shape(request.GET if asked else None)
-        context = {"title": title, "intro": summary, "fleet": fleet, "form": form, "shown": shown}
+        is_asked = bool(request.GET) or not needs_input
+        form = question.form_class(request.GET if is_asked else None)
+        context = {
+            "title": question.title,
+            "intro": question.summary,
+            "fleet": fleet,
+            "form": form,
+            "shown": question.answer_template,
+        }
         if "lot" in form.fields:
             lots = Lot.objects.filter(pk__in=fleet.coupons.values("mix__lot")).order_by("-pk")
-            context["lots"] = lots.values_list("code", flat=True)[:MOVES_SHOWN]
+            context["lots"] = lots.values_list("code", flat=True)[:LOTS_SHOWN]
         if form.is_valid():
             try:
-                context["answer"] = answer(fleet, **form.cleaned_data)
+                context["answer"] = question.answer(fleet, **form.cleaned_data)
             except Refusal as refusal:
                 show_refusal(form, refusal)
         return render(request, "limits/question.html", context, status=400 if form.errors else 200)

@@ -13,7 +13,8 @@ from django.utils import timezone
 from django.utils.text import Truncator
 
 from analytics.control.signals import recent_signals
-from analytics.limits.alerts import FLAGS, Standing, flagged, standings
+from analytics.limits.models import CouponFlag
+from analytics.limits.standings import Standing, standings
 from analytics.overview import expiries
 from analytics.overview.first_steps import FirstStep, first_steps
 from analytics.overview.matters import KINDS, Found, Group, Matter
@@ -109,7 +110,7 @@ class _Search:
     def found(self) -> dict[str, Found]:
         of_fleets = {
             "margin_negative": self.negative_margins(),
-            **{kind: self.flagged_coupons(kind) for kind in FLAGS},
+            **{kind.value: self.flagged_coupons(kind) for kind in CouponFlag},
             "release_flagged": self.flagged_releases(),
             "hold": self.holds(),
             "signal": self.signals(),
@@ -146,14 +147,12 @@ class _Search:
         rows = [(pk, code, alert.text, alert.url) for pk, code, alert in alerts if alert.kind == "margin_negative"]
         return Found(rows, self.matter)
 
-    def flagged_coupons(self, kind: str) -> Found:
+    def flagged_coupons(self, kind: CouponFlag) -> Found:
         def state(fleet: int, serial: str) -> Matter:
             page = reverse("coupon", args=[self.standings[fleet].fleet.code, serial])
-            return self.matter(fleet, serial, f"{FLAGS[kind][1]}.", page)
+            return self.matter(fleet, serial, f"{kind.label}.", page)
 
-        return Found(
-            [(pk, serial) for pk, each in self.standings.items() for serial in flagged(each.limits, kind)], state
-        )
+        return Found([(pk, serial) for pk, each in self.standings.items() for serial in each.unreviewed[kind]], state)
 
     def flagged_releases(self) -> Found:
         def state(fleet: int, serial: str, messages: list[str]) -> Matter:

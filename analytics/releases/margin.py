@@ -1,30 +1,51 @@
 """The release rule that the fleet's margins are current and not negative."""
 
-from typing import Any
-
-from analytics.limits.alerts import verdicts
+from analytics.limits.documents import (
+    CurrentLimitsDocument,
+    LoadVerdictDocument,
+    ReleasedLimitsDocument,
+    ReleasedLoadDocument,
+)
+from analytics.limits.margins import margins_of
 from analytics.releases.rules import Rule
 
 MARGIN = "margin"
 _LABEL = "A current, non-negative fleet margin"
-_STATED = ("stale", "pads", "method_version", "settings", "glass", "enough", "simulated_coupons")
 
 
-def margin_rule(limits: dict[str, Any]) -> Rule:
+def margin_rule(limits: CurrentLimitsDocument) -> Rule:
     """How the rule stands for every segment of a fleet, given its `current_limits`."""
-    snapshot = limits["snapshot"] or {}
-    evidence = {
-        "snapshot": snapshot.get("number"),
-        "computed_at": snapshot.get("computed_at"),
-        "coupons": snapshot.get("coupons"),
-        **{name: limits[name] for name in _STATED},
-        "loads": [{**load, "cautions": [caution["text"] for caution in load["cautions"]]} for load in limits["loads"]],
-    }
     if limits["stale"]:
-        passed, message = False, "The fleet's limits are stale, and are being recomputed. Try again in a moment."
+        passed = False
+        message = "The fleet's limits are stale, and are being recomputed. Try again in a moment."
     elif all(load["enough"] is None for load in limits["loads"]):
-        passed, message = False, "The fleet has no design stress, so it has no margin. An engineer sets one."
+        passed = False
+        message = "The fleet has no design stress, so it has no margin. An engineer sets one."
     else:
         passed = limits["enough"]
-        message = " ".join(verdict["sentence"] for verdict in verdicts(limits).values() if verdict["enough"] is passed)
+        deciding = [margin for margin in margins_of(limits).values() if margin["enough"] is passed]
+        message = " ".join(margin["sentence"] for margin in deciding)
+    evidence = margin_evidence(limits)
     return Rule(MARGIN, _LABEL, passed, message, waivable=True, evidence=evidence, pending=limits["stale"])
+
+
+def margin_evidence(limits: CurrentLimitsDocument) -> ReleasedLimitsDocument:
+    """What a release keeps of the fleet's limits: all but the populations."""
+    snapshot = limits["snapshot"]
+    return {
+        "snapshot": snapshot["number"] if snapshot else None,
+        "computed_at": snapshot["computed_at"] if snapshot else None,
+        "coupons": snapshot["coupons"] if snapshot else None,
+        "stale": limits["stale"],
+        "pads": limits["pads"],
+        "method_version": limits["method_version"],
+        "settings": limits["settings"],
+        "glass": limits["glass"],
+        "enough": limits["enough"],
+        "simulated_coupons": limits["simulated_coupons"],
+        "loads": [_released_load(load) for load in limits["loads"]],
+    }
+
+
+def _released_load(load: LoadVerdictDocument) -> ReleasedLoadDocument:
+    return {**load, "cautions": [caution["text"] for caution in load["cautions"]]}

@@ -6,7 +6,7 @@ from reportlab.platypus import Flowable
 
 from analytics.dossiers.pdf.content import Content
 from analytics.dossiers.pdf.layout import heading, table, text
-from analytics.limits.alerts import verdicts
+from analytics.limits.margins import margins_of
 from analytics.methods.strength.wording import signed_percent
 from process.rules.wording import moment, number
 
@@ -66,7 +66,7 @@ def _limits(limits: dict[str, Any], snapshot: int | None, coupons: int | None) -
     ]
     if rows:
         story.append(table(header, rows, [2, 2, 3, 3, 2.5, 2, 2]))
-    for verdict in verdicts(limits).values():
+    for verdict in margins_of(limits).values():
         story.append(text(verdict["sentence"]))
         for caution in verdict.get("cautions") or verdict.get("warnings") or ():
             story.append(text(caution if isinstance(caution, str) else caution["text"], "small"))

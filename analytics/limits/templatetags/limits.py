@@ -1,43 +1,44 @@
-from typing import Any
+"""Filters for the figures of the strength pages, and the tag that shows a coupon's flags."""
 
 from django import template
 
+from analytics.limits.coupon_flags import flagged_serials, open_coupon_flags
 from analytics.limits.current import current_limits
-from analytics.limits.flags import flagged, open_flags
 from analytics.limits.forms import METHOD_MEANINGS
-from analytics.limits.models import FlagReview
+from analytics.limits.models import CouponFlag, FlagReview
 from analytics.methods.strength import wording
 from process.coupons.models import Coupon, CouponStatus
+from process.web.shapes import Context
 
 register = template.Library()
+register.filter("percent", wording.percent)
 
 
-@register.filter
-def stress(value_mpa: float | None) -> str:
+@register.filter("stress")
+def stress_or_dash(value_mpa: float | None) -> str:
     return "–" if value_mpa is None else wording.stress(value_mpa)
 
 
-@register.filter
-def margin(share: float | None) -> str:
+@register.filter("margin")
+def margin_or_dash(share: float | None) -> str:
     return "–" if share is None else wording.signed_percent(share)
 
 
-@register.filter
-def percent(share: float) -> str:
-    return wording.percent(share)
-
-
-@register.filter
-def meaning(method: str) -> str:
+@register.filter("meaning")
+def method_meaning(method: str) -> str:
     return METHOD_MEANINGS.get(method, "")
 
 
 @register.inclusion_tag("limits/coupon_flags.html")
-def coupon_flags(coupon: Coupon, may_review: bool) -> dict[str, Any]:
-    is_tested = coupon.status == CouponStatus.TESTED
+def coupon_flags(coupon: Coupon, may_review: bool) -> Context:
+    """Show whether a coupon is an outlier, its reviews, and the way to review a flag that is open."""
+    is_outlier = can_review = False
+    if coupon.status == CouponStatus.TESTED:
+        is_outlier = coupon.serial in flagged_serials(current_limits(coupon.fleet))[CouponFlag.OUTLIER]
+        can_review = may_review and coupon.serial in open_coupon_flags(coupon.fleet)
     return {
         "coupon": coupon,
-        "is_outlier": is_tested and coupon.serial in flagged(current_limits(coupon.fleet), "outlier"),
-        "can_review": is_tested and may_review and coupon.serial in open_flags(coupon.fleet),
+        "is_outlier": is_outlier,
+        "can_review": can_review,
         "reviews": FlagReview.objects.filter(result__coupon=coupon).select_related("by", "result").order_by("-pk"),
     }

@@ -2,10 +2,11 @@ import orjson
 import pytest
 
 from analytics.limits import snapshots
-from analytics.limits.alerts import standings
+from analytics.limits.computation import compute_snapshot
 from analytics.limits.current import current_limits
 from analytics.limits.models import Snapshot
-from analytics.limits.services import set_criteria
+from analytics.limits.services import set_criteria, store_snapshot
+from analytics.limits.standings import standings
 from analytics.limits.verification import verify_snapshots
 from process.coupons.entries import CouponEntry
 from process.coupons.services import record_coupons, set_exclusion
@@ -88,18 +89,18 @@ def test_a_burst_is_one_snapshot_whose_event_stays_small(paper, fleet, operator)
 
 def test_an_older_result_never_replaces_a_newer_and_twins_store_once(paper, fleet, operator):
     add_coupon(fleet, operator, "T7", 14)
-    slow = snapshots.draft_snapshot(fleet.pk)
+    slow = compute_snapshot(fleet.pk)
     add_coupon(fleet, operator, "T8", 12)
-    first, twin = snapshots.draft_snapshot(fleet.pk), snapshots.draft_snapshot(fleet.pk)
-    assert [bool(snapshots.store_snapshot(draft)) for draft in (first, twin, slow)] == [True, False, False]
+    first, twin = compute_snapshot(fleet.pk), compute_snapshot(fleet.pk)
+    assert [bool(store_snapshot(computed)) for computed in (first, twin, slow)] == [True, False, False]
     assert (current_limits(fleet)["snapshot"]["coupons"], current_limits(fleet)["stale"]) == (14, False)
 
 
 def test_a_coupon_that_arrives_during_the_computation_leaves_it_stale(paper, fleet, operator):
     add_coupon(fleet, operator, "T7", 14)
-    draft = snapshots.draft_snapshot(fleet.pk)
+    computed = compute_snapshot(fleet.pk)
     add_coupon(fleet, operator, "T8", 12)
-    snapshots.store_snapshot(draft)
+    store_snapshot(computed)
     assert current_limits(fleet)["stale"]
 
 
@@ -154,9 +155,9 @@ def test_verify_finds_changed_limits(paper):
 
 def test_verify_finds_limits_that_do_not_follow_from_their_coupons(paper, fleet, operator):
     add_coupon(fleet, operator, "T7", 14)
-    draft = snapshots.draft_snapshot(fleet.pk)
-    draft.limits["loads"][0]["limit_mpa"] *= 1.001
-    snapshots.store_snapshot(draft)
+    computed = compute_snapshot(fleet.pk)
+    computed.limits["loads"][0]["limit_mpa"] *= 1.001
+    store_snapshot(computed)
     with pytest.raises(Difference, match=r"loads\[0\].limit_mpa"):
         verify_snapshots()
 
