@@ -10,6 +10,8 @@ import orjson
 
 @dataclass(frozen=True)
 class Answer:
+    """A response, and how long it took to get all of it."""
+
     status: int
     body: bytes
     seconds: float
@@ -27,8 +29,11 @@ class Client:
         self.connection = http.client.HTTPConnection("127.0.0.1", site.port, timeout=120)
 
     def open(self, method, path, body=None):
-        api = path.startswith("/api/")
-        headers = {"Authorization": f"Bearer {self.token}"} if api else {"Cookie": f"sessionid={self.session}"}
+        """Sends a request, and gives the response with its body unread."""
+        if path.startswith("/api/"):
+            headers = {"Authorization": f"Bearer {self.token}"}
+        else:
+            headers = {"Cookie": f"sessionid={self.session}"}
         if body is not None:
             headers |= {"Content-Type": "application/json", "Idempotency-Key": uuid.uuid4().hex}
         self.connection.request(method, path, body, headers)
@@ -45,15 +50,16 @@ class Client:
         return self._send("GET", path, None, 200)
 
     def post(self, path, body):
-        """Under /api/v1/, and with an idempotency key, as a careful program sends it."""
+        """Posts under /api/v1/, with an idempotency key, as a careful program sends it."""
         return self._send("POST", f"/api/v1/{path}", orjson.dumps(body), 201)
 
     def reconnect(self):
-        """The server closes a connection that has been idle."""
+        """Makes the next request open a new connection, because the server closes an idle one."""
         self.connection.close()
 
 
 def _session(username):
+    """Signs a person in, and gives the session's key."""
     import django.test
 
     from process.people.models import User

@@ -3,6 +3,7 @@
 import statistics
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import count
 
 from tests.benchmarks.client import Client
@@ -11,6 +12,7 @@ from tests.benchmarks.sites import FLEET
 from tests.benchmarks.work import Operator, open_shop
 
 EACH = 20
+ELT_SEGMENTS = 931
 READS = (
     "/api/v1/segments/ELT-{n}/traveler/",
     f"/api/v1/fleets/{FLEET}/limits/",
@@ -21,7 +23,19 @@ READS = (
 )
 
 
+def _record(operator, turn):
+    _step, answer = operator.record()
+    return answer
+
+
+def _read(reader, place, turn):
+    """The reader's next request. Each reader starts at a segment of its own, and goes round the ELT."""
+    number = 1 + (place * 40 + turn) % ELT_SEGMENTS
+    return reader.get(READS[turn % len(READS)].format(n=f"{number:04}"))
+
+
 def _keep_going(act, until):
+    """Calls `act(turn)` until the time is up. Gives the seconds that each answer took, and the errors."""
     seconds, errors = [], []
     for turn in count():
         if time.monotonic() > until:
@@ -46,16 +60,12 @@ def _row(name, outcomes, duration):
 
 
 def measure(site, duration):
+    """Runs the crowd for `duration` seconds, and checks that no write was lost. Gives rows for the report."""
     engineer = open_shop(site.start())
     operators = [Operator(site, f"operator-{number}") for number in range(EACH)]
     readers = [Client(site, f"reader-{number}", "integrator") for number in range(EACH)]
-    acts = [lambda _, operator=operator: operator.record()[1] for operator in operators]
-    acts += [
-        lambda turn, reader=reader, first=first: reader.get(
-            READS[turn % len(READS)].format(n=f"{1 + (first * 40 + turn) % 931:04}")
-        )
-        for first, reader in enumerate(readers)
-    ]
+    acts = [partial(_record, operator) for operator in operators]
+    acts += [partial(_read, reader, place) for place, reader in enumerate(readers)]
     until = time.monotonic() + duration
     with ThreadPoolExecutor(len(acts)) as pool:
         outcomes = list(pool.map(lambda act: _keep_going(act, until), acts))
@@ -64,9 +74,12 @@ def measure(site, duration):
 
     engineer.reconnect()
     wrong = 0
-    for serial, acknowledged in (each for operator in operators for each in operator.records.items()):
-        stored = engineer.get(f"/api/v1/segments/{serial}/traveler/").json()["records"]
-        wrong += [record["id"] for record in stored] != acknowledged
+    for operator in operators:
+        for serial, acknowledged in operator.records.items():
+            stored = engineer.get(f"/api/v1/segments/{serial}/traveler/").json()["records"]
+            if [record["id"] for record in stored] != acknowledged:
+                wrong += 1
     yield Row("Travelers that differ from what was acknowledged", {"errors": wrong}, not wrong)
     verified = site.run("verify")
-    yield Row("Verify", {"errors": verified.returncode and verified.stderr}, verified.returncode == 0)
+    passed = verified.returncode == 0
+    yield Row("Verify", {"errors": 0 if passed else verified.stderr}, passed)

@@ -6,6 +6,7 @@ strengths with every cache emptied. Exits 1 if a target is missed.
 
 import sys
 import time
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -20,27 +21,58 @@ from tests.benchmarks.snapshots import empty_caches
 PADS = 2214
 
 
+@dataclass(frozen=True)
+class Timed:
+    """A computed value, and the best time that it took."""
+
+    value: float
+    ms: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One job, done by us and by a peer."""
+
+    job: str
+    peer: str
+    ours: Timed
+    theirs: Timed
+    met: bool
+
+    def cells(self):
+        return [
+            self.job,
+            self.peer,
+            f"{self.ours.ms:.3f}",
+            f"{self.theirs.ms:.3f}",
+            f"{self.theirs.ms / self.ours.ms:,.1f} ×",
+            f"{self.ours.value:.4f}",
+            f"{self.theirs.value:.4f}",
+            "met" if self.met else "MISSED",
+        ]
+
+
 def timed(function, runs):
-    """The function's result, and its best time in ms."""
+    """Runs a function that gives one number, perhaps in an array, several times with every cache emptied."""
     times = []
     for _ in range(runs):
         empty_caches()
         start = time.process_time()
         result = function()
         times.append(time.process_time() - start)
-    return result, 1000 * min(times)
+    return Timed(float(np.ravel(result)[0]), 1000 * min(times))
 
 
 def strengths(n, seed=0):
     return np.random.default_rng([n, seed]).normal(12, 0.5, n)
 
 
-def ours(method, values, **options):
+def our_limit(method, values, **options):
     return strength_limit(method, Sample.of(values, **options), pads=PADS).limit_mpa
 
 
 def searched_double_lap_limit(broken):
-    """The paper's way: a global search over the unbroken bonds, then SQP."""
+    """The double-lap limit, found the paper's way: a global search over the unbroken bonds, then SQP."""
     n, p = broken.size, 1 - 1 / PADS
     lift = stats.t.ppf(p, n - 1) * broken.std(ddof=1)
     factor = stats.t.ppf(p, 2 * n - 1) / np.sqrt(2 * n) + stats.t.ppf(p, PADS - 1)
@@ -54,12 +86,13 @@ def searched_double_lap_limit(broken):
 
 
 def double_lap():
+    """Compares the exact limit with the search. It must be a thousand times as quick, and never higher."""
     for seed in range(5):
         values = strengths(30, seed)
-        exact, our_ms = timed(partial(ours, "hu2024", values, double_lap=True), 200)
-        searched, their_ms = timed(partial(searched_double_lap_limit, values), 1)
-        met = their_ms >= 1000 * our_ms and exact <= searched + 1e-9
-        yield f"double-lap limit, n = 30, set {seed}", "SciPy search", our_ms, their_ms, exact, searched, met
+        exact = timed(partial(our_limit, "hu2024", values, double_lap=True), 200)
+        searched = timed(partial(searched_double_lap_limit, values), 1)
+        met = searched.ms >= 1000 * exact.ms and exact.value <= searched.value + 1e-9
+        yield Comparison(f"double-lap limit, n = 30, set {seed}", "SciPy search", exact, searched, met)
 
 
 def basis_values():
@@ -70,49 +103,32 @@ def basis_values():
         ("basis_nonparametric", oneside.non_parametric, (1000,)),
     ):
         for n in sizes:
-            value, our_ms = timed(partial(ours, method, strengths(n)), 100)
-            theirs, their_ms = timed(partial(peer, strengths(n), 0.10, 0.95), 20)
-            theirs = float(np.ravel(theirs)[0])
-            yield f"{method}, n = {n:,}", "toleranceinterval", our_ms, their_ms, value, theirs, our_ms <= their_ms
+            ours = timed(partial(our_limit, method, strengths(n)), 100)
+            theirs = timed(partial(peer, strengths(n), 0.10, 0.95), 20)
+            yield Comparison(f"{method}, n = {n:,}", "toleranceinterval", ours, theirs, ours.ms <= theirs.ms)
+
+
+def our_weibull_shape(failures, run_outs):
+    return Sample.of(failures, run_outs=run_outs).weibull.shape
+
+
+def their_weibull_shape(failures, run_outs):
+    return Fit_Weibull_2P(failures, run_outs, show_probability_plot=False, print_results=False).beta
 
 
 def weibull_fits():
     for n in (18, 1000):
         failures, run_outs = strengths(n), np.full(n // 6, 12.5)
-        shape, our_ms = timed(lambda f=failures, r=run_outs: Sample.of(f, run_outs=r).weibull.shape, 100)
-        fit, their_ms = timed(
-            partial(Fit_Weibull_2P, failures, run_outs, show_probability_plot=False, print_results=False), 3
-        )
-        yield (
-            f"censored Weibull shape, {n:,} failures",
-            "reliability",
-            our_ms,
-            their_ms,
-            shape,
-            fit.beta,
-            our_ms <= their_ms,
-        )
+        ours = timed(partial(our_weibull_shape, failures, run_outs), 100)
+        theirs = timed(partial(their_weibull_shape, failures, run_outs), 3)
+        yield Comparison(f"censored Weibull shape, {n:,} failures", "reliability", ours, theirs, ours.ms <= theirs.ms)
 
 
 def main():
-    rows = [*double_lap(), *basis_values(), *weibull_fits()]
-    print_table(
-        ["job", "against", "ours, ms", "theirs, ms", "faster", "our value", "their value", "target"],
-        [
-            [
-                job,
-                peer,
-                f"{ms:.3f}",
-                f"{slow:.3f}",
-                f"{slow / ms:,.1f} ×",
-                f"{a:.4f}",
-                f"{b:.4f}",
-                "met" if met else "MISSED",
-            ]
-            for job, peer, ms, slow, a, b, met in rows
-        ],
-    )
-    return 0 if all(row[-1] for row in rows) else 1
+    comparisons = [*double_lap(), *basis_values(), *weibull_fits()]
+    headings = ["job", "against", "ours, ms", "theirs, ms", "faster", "our value", "their value", "target"]
+    print_table(headings, [comparison.cells() for comparison in comparisons])
+    return 0 if all(comparison.met for comparison in comparisons) else 1
 
 
 if __name__ == "__main__":

@@ -12,14 +12,17 @@ from tests.benchmarks.work import Operator, open_shop
 from tests.fixtures.processes import wait_until
 from tests.steps import STEPS
 
-EMPTY, TRAVELER, NESTED = "Empty request", "Read a finished traveler", "The same by nested serializers"
-STEP, COUPON = "Record a 27-pad step", "From a new coupon to current limits"
+EMPTY = "Empty request"
+TRAVELER = "Read a finished traveler"
+NESTED = "The same by nested serializers"
+STEP = "Record a 27-pad step"
+COUPON = "From a new coupon to current limits"
 LIMITS = f"/api/v1/fleets/{FLEET}/limits/"
 MOST_GROWTH = 1.5
 
 
 def reads(lists):
-    """The name, the largest ratio allowed, and the address. `{n}` takes a different segment each time."""
+    """Each read's name, largest allowed ratio and address. `{n}` takes a different segment each time."""
     fleet = f"/fleets/{FLEET}"
     yield EMPTY, None, "/api/v1/me/"
     yield TRAVELER, 6, "/api/v1/segments/ELT-{n}/traveler/"
@@ -45,24 +48,32 @@ def reads(lists):
     yield "View /today/", 50, "/today/"
 
 
+def _routes(patterns):
+    for pattern in patterns:
+        if hasattr(pattern, "url_patterns"):
+            yield from _routes(pattern.url_patterns)
+        else:
+            yield pattern
+
+
 def _lists():
-    """Every list of the site, or of a fleet, that needs no other argument."""
+    """The address of every list of the site, or of a fleet, that needs no other argument."""
     from django.urls import NoReverseMatch, get_resolver, reverse
 
     from process.web.lists import ListEndpoint, ListPage
 
-    def routes(patterns):
-        for pattern in patterns:
-            yield from routes(pattern.url_patterns) if hasattr(pattern, "url_patterns") else [pattern]
-
     found = []
-    for route in routes(get_resolver().url_patterns):
-        if issubclass(getattr(route.callback, "view_class", object), ListEndpoint | ListPage):
-            try:
-                address = reverse(route.name, args=[FLEET] * str(route.pattern).count("fleets/<"))
-            except NoReverseMatch:
-                continue
-            found += [address] * ("trace" not in address)
+    for route in _routes(get_resolver().url_patterns):
+        view = getattr(route.callback, "view_class", object)
+        if not issubclass(view, ListEndpoint | ListPage):
+            continue
+        arguments = [FLEET] if "fleets/<" in str(route.pattern) else []
+        try:
+            address = reverse(route.name, args=arguments)
+        except NoReverseMatch:
+            continue
+        if "trace" not in address:  # a trace needs a subject, and is measured among the views
+            found.append(address)
     return sorted(found)
 
 
@@ -73,11 +84,24 @@ def _run_jobs():
 
 
 def measure(sites, rounds):
-    """`sites` is the one ELT, and then the ten if there are. Gives rows for the report."""
+    """Times every request, and gives rows for the report. `sites` is the one ELT, and then the ten if there are."""
     for site in sites:
         site.start().call(_run_jobs)
     requests = list(reads(sites[0].call(_lists)))
     seconds = [defaultdict(list) for _ in sites]
+    _time_reads(sites, seconds, rounds, requests)
+    _time_steps(sites, seconds, rounds)
+    for _ in range(max(3, rounds // 4)):
+        for site, taken in zip(sites, seconds, strict=True):
+            taken[COUPON].append(_coupon_to_limits(site))
+    targets = [(name, most) for name, most, _ in requests]
+    targets += [(f"{STEP}: {step}", 15) for step in STEPS]
+    targets.append((COUPON, 500))
+    return _rows(targets, seconds)
+
+
+def _time_reads(sites, seconds, rounds, requests):
+    """Adds the reads' times to each site's `seconds`. The turns below zero only warm up."""
     readers = [Client(site, "reader", "operator", "engineer", "quality", "admin") for site in sites]
     for turn in range(-5, rounds):
         for place, (name, _, address) in enumerate(requests):
@@ -86,26 +110,25 @@ def measure(sites, rounds):
             for reader, taken in zip(readers, seconds, strict=True):
                 # In a burst: a lone request would mostly measure waking the server, the empty one above all.
                 burst = [reader.get(address.format(n=number)) for number in numbers]
-                taken[name] += [answer.seconds for answer in burst] if turn >= 0 else []
-    _record_steps(sites, seconds, rounds)
-    for _ in range(max(3, rounds // 4)):
-        for site, taken in zip(sites, seconds, strict=True):
-            taken[COUPON].append(_coupon_to_limits(site))
-    writes = [(f"{STEP}: {step}", 15) for step in STEPS]
-    return _rows([*((name, most) for name, most, _ in requests), *writes, (COUPON, 500)], seconds)
+                if turn >= 0:
+                    taken[name] += [answer.seconds for answer in burst]
 
 
-def _record_steps(sites, seconds, rounds):
+def _time_steps(sites, seconds, rounds):
+    """Adds the steps' times to each site's `seconds`. A turn is one segment, and those below zero only warm up."""
     for site in sites:
         open_shop(site)
     operators = [Operator(site, "timed-operator") for site in sites]
     for turn in range(-2, rounds):
         for operator, taken in zip(operators, seconds, strict=True):
-            for step, answer in (operator.record() for _ in STEPS):
-                taken[f"{STEP}: {step}"] += [answer.seconds] * (turn >= 0)
+            for _ in STEPS:
+                step, answer = operator.record()
+                if turn >= 0:
+                    taken[f"{STEP}: {step}"].append(answer.seconds)
 
 
 def _coupon_to_limits(site):
+    """The seconds from sending a coupon until the limits are current again."""
     site.call(_run_jobs)
     client = Client(site, "engineer")
     coupon = {"serial": uuid.uuid4().hex, "load": "tensile", "geometry": "butt", "strength_mpa": 14.1}
@@ -115,15 +138,21 @@ def _coupon_to_limits(site):
     return time.perf_counter() - began
 
 
+def _medians(taken):
+    return {name: statistics.median(times) for name, times in taken.items()}
+
+
 def _rows(targets, seconds):
-    one, *ten = [{name: statistics.median(times) for name, times in taken.items()} for taken in seconds]
+    one = _medians(seconds[0])
+    ten = _medians(seconds[1]) if len(seconds) > 1 else None
     for name, most in targets:
         ratio = one[name] / one[EMPTY]
         cells = {"ms": f"{one[name] * 1000:.2f}", "× empty": f"{ratio:.1f}", "at most": most or ""}
         met = most is None or ratio <= most
-        for larger in ten:
-            cells["ten ÷ one"] = f"{larger[name] / one[name]:.2f}"
-            met &= larger[name] / one[name] <= MOST_GROWTH
+        if ten:
+            growth = ten[name] / one[name]
+            cells["ten ÷ one"] = f"{growth:.2f}"
+            met = met and growth <= MOST_GROWTH
         yield Row(name, cells, met)
     share = one[TRAVELER] / one[NESTED]
     yield Row("A traveler's time ÷ nested serializers'", {"× empty": f"{share:.2f}", "at most": "0.33"}, share <= 1 / 3)

@@ -26,6 +26,7 @@ DIALECTS = {
     "quotes, thousands commas": ('"{:,.3f}","{:.5f}","{:,.3f}"\n', {}, {"thousands": ","}),
     "padding": ("{:12.3f}{:12.5f}{:12.3f}\n", {}, {"sep": r"\s+"}),
 }
+# A program that runs `bondtrack read`, and prints its exit code, processor seconds and peak megabytes.
 MEASURED = """
 import contextlib, io, re, resource, sys, time
 from bondtrack.cli import main
@@ -38,6 +39,7 @@ print(code, time.process_time() + child.ru_utime + child.ru_stime, (own_kb + chi
 
 
 def curve(rows, dialect="commas"):
+    """The file of a force curve."""
     pattern, respelling, told = DIALECTS[dialect]
     seconds = np.arange(rows) / 100
     force = 7000 * np.sin(np.pi * np.arange(rows) / rows) + np.random.default_rng(1).normal(0, 2, rows)
@@ -48,7 +50,7 @@ def curve(rows, dialect="commas"):
 
 
 def best(*works):
-    """In turns, so that a busy spell on the machine slows all alike."""
+    """The best time of each work. They take turns, so that a busy spell on the machine slows all alike."""
     times = np.zeros((7, len(works)))
     for turn, which in np.ndindex(times.shape):
         start = time.process_time()
@@ -58,6 +60,7 @@ def best(*works):
 
 
 def speed(dialect):
+    """Prints the reader's time beside that of pandas, and gives whether the targets are met."""
     data, told = curve(ROWS, dialect), DIALECTS[dialect][2]
     read, frame = read_curve(data), pd.read_csv(io.BytesIO(data), **told)
     theirs, ours, tenth = best(
@@ -73,39 +76,49 @@ def speed(dialect):
 
 
 def workbook(corner="B2", rows=0):
-    book, plain, file = openpyxl.Workbook(), io.BytesIO(), io.BytesIO()
-    book.active["A1"], book.active[corner] = "Force (N)", 1
+    """An xlsx file with a cell at `corner`, and `rows` more rows, which go straight into its XML for speed."""
+    book = openpyxl.Workbook()
+    book.active["A1"] = "Force (N)"
+    book.active[corner] = 1
+    plain, file = io.BytesIO(), io.BytesIO()
     book.save(plain)
     with zipfile.ZipFile(plain) as source, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for name in source.namelist():
             head, end, tail = source.read(name).partition(b"</sheetData>")
             with archive.open(name, "w") as part:
-                more = [b"<row><c><v>1</v></c></row>" * 1000] * (rows // 1000 if end else 0)
-                part.writelines([head, *more, end, tail])
+                part.write(head)
+                if end:
+                    for _ in range(rows // 1000):
+                        part.write(b"<row><c><v>1</v></c></row>" * 1000)
+                part.write(end + tail)
     return file.getvalue()
 
 
 def climate():
+    """The file of a climate log."""
     times = np.datetime64("2026-01-01T00:00:00") + np.arange(ROWS) * 10
     return ("Time,Temp (°C),RH (%)\n" + "".join(f"{time},24.5,40.1\n" for time in times.astype(str))).encode()
 
 
+READ, REFUSED = 0, 1
+# Each file's kind, the exit code that `bondtrack read` should give, and what makes it.
 FILES = {
-    "a curve of a million rows": ("curve", 0, lambda: curve(ROWS)),
-    "a curve of 1.9 million rows": ("curve", 0, lambda: curve(1_900_000)),
-    "a log of a million rows": ("climate", 0, climate),
-    "a workbook of a million rows": ("curve", 0, lambda: workbook(rows=ROWS)),
-    "a file of 128 MB": ("curve", 1, lambda: b"1,2\n" * (MAX_BYTES // 2)),
-    "30 million rows": ("curve", 1, lambda: b"1\r" * 30_000_000),
-    "one row of 60 MB": ("curve", 1, lambda: b"1," * 30_000_000),
-    "a workbook that unpacks to 1 GB": ("curve", 1, lambda: workbook(rows=40_000_000)),
-    "a workbook of 9 million rows": ("curve", 1, lambda: workbook(rows=9_000_000)),
-    "a cell at XFD1048576": ("curve", 1, lambda: workbook("XFD1048576")),
-    "a cell at CA1000000": ("curve", 1, lambda: workbook("CA1000000")),
+    "a curve of a million rows": ("curve", READ, lambda: curve(ROWS)),
+    "a curve of 1.9 million rows": ("curve", READ, lambda: curve(1_900_000)),
+    "a log of a million rows": ("climate", READ, climate),
+    "a workbook of a million rows": ("curve", READ, lambda: workbook(rows=ROWS)),
+    "a file of 128 MB": ("curve", REFUSED, lambda: b"1,2\n" * (MAX_BYTES // 2)),
+    "30 million rows": ("curve", REFUSED, lambda: b"1\r" * 30_000_000),
+    "one row of 60 MB": ("curve", REFUSED, lambda: b"1," * 30_000_000),
+    "a workbook that unpacks to 1 GB": ("curve", REFUSED, lambda: workbook(rows=40_000_000)),
+    "a workbook of 9 million rows": ("curve", REFUSED, lambda: workbook(rows=9_000_000)),
+    "a cell at XFD1048576": ("curve", REFUSED, lambda: workbook("XFD1048576")),
+    "a cell at CA1000000": ("curve", REFUSED, lambda: workbook("CA1000000")),
 }
 
 
 def cost(name):
+    """Prints what reading one of `FILES` takes, and gives whether it ends as it should, in under 500 MB."""
     kind, expected, build = FILES[name]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "file")
@@ -117,4 +130,6 @@ def cost(name):
 
 
 if __name__ == "__main__":
-    sys.exit(not all([*map(speed, DIALECTS), *map(cost, FILES)]))
+    met = [speed(dialect) for dialect in DIALECTS]
+    met += [cost(name) for name in FILES]
+    sys.exit(0 if all(met) else 1)

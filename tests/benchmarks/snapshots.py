@@ -40,6 +40,7 @@ def empty_caches():
 
 
 def seed(size, actor):
+    """Makes a fleet with `size` coupons."""
     from analytics.limits.services import set_criteria
     from process.coupons.entries import CouponEntry
     from process.coupons.services import record_coupons
@@ -96,16 +97,17 @@ def measure():
 
 
 def main():
-    rows = []
+    rows, met = [], []
     with Postgres() as cluster:
         for database, url in (("SQLite", None), ("PostgreSQL", cluster.new_database())):
             with TemporaryDirectory() as folder, closing(Installation(Path(folder), database_url=url)) as installation:
                 small, large = installation.call(measure)
             for name, before, after in zip(("time, ms", "peak memory, MB"), small, large, strict=True):
-                verdict = "met" if after <= MOST_GROWTH * before else "MISSED"
+                met.append(after <= MOST_GROWTH * before)
+                verdict = "met" if met[-1] else "MISSED"
                 rows.append([database, name, f"{before:.1f}", f"{after:.1f}", f"{after / before:.1f} ×", verdict])
     print_table(["database", "whole snapshot", *(f"{size:,} coupons" for size in SIZES), "growth", "target"], rows)
-    return 0 if all(row[-1] == "met" for row in rows) else 1
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ def _row(name, seconds, megabytes):
 
 
 def _command(site, *arguments):
+    """Measures a `bondtrack` command."""
     began = time.perf_counter()
     with subprocess.Popen([*BONDTRACK, *map(str, arguments)], env=site.env, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
@@ -26,8 +27,20 @@ def _command(site, *arguments):
     return _row(arguments[0], time.perf_counter() - began, usage.ru_maxrss / 1024)
 
 
+def _children(pid):
+    found = []
+    for thread in Path(f"/proc/{pid}/task").iterdir():
+        found += (thread / "children").read_text().split()
+    return found
+
+
+def _peak_mb(pid):
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(re.search(r"VmHWM:\s+(\d+)", status)[1]) / 1024
+
+
 def _export(site, address):
-    """The peak is that of the largest server process, since it started."""
+    """Measures a download from a newly started server. The peak is that of its largest process."""
     site.web.stop()
     site.start()
     client = Client(site, "integrator")
@@ -36,18 +49,14 @@ def _export(site, address):
     assert response.status == 200, address
     while response.read(2**16):
         pass
-    seconds, pid = time.perf_counter() - began, site.web.popen.pid
-    children = [
-        child for task in Path(f"/proc/{pid}/task").iterdir() for child in (task / "children").read_text().split()
-    ]
-    peaks = [
-        int(re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{each}/status").read_text())[1]) for each in [pid, *children]
-    ]
-    return _row(f"export {address.rsplit('.')[-1]}", seconds, max(peaks) / 1024)
+    seconds = time.perf_counter() - began
+    pid = site.web.popen.pid
+    peak_mb = max(_peak_mb(each) for each in [pid, *_children(pid)])
+    return _row(f"export {address.rsplit('.')[-1]}", seconds, peak_mb)
 
 
 def measure(site, empty):
-    """`empty` is an installation to restore into."""
+    """Gives a row for each tool. `empty` is an installation to restore into."""
     archive = site.folder / "backup.zip"
     yield _command(site, "verify")
     yield _command(site, "backup", archive)

@@ -28,11 +28,14 @@ COPIED = [line.split() for word, line in DOCKERFILE if word == "COPY" and not li
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
-    """Built from just what the Dockerfile copies."""
+    """The wheel, built from just what the Dockerfile copies."""
     source = tmp_path_factory.mktemp("source")
     for *names, target in COPIED:
         for name in names:
-            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / target)
+            if (ROOT / name).is_dir():
+                shutil.copytree(ROOT / name, source / target)
+            else:
+                shutil.copy(ROOT / name, source / target)
     subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation"], cwd=source, check=True)
     with ZipFile(next(source.glob("dist/*.whl"))) as archive:
         yield archive
@@ -50,6 +53,7 @@ def test_the_wheel_holds_every_template_static_file_and_data_file(wheel):
 
 def test_the_build_context_lets_in_what_the_dockerfile_copies():
     let_in = re.findall(r"^!(.*)", (ROOT / "docker/Dockerfile.dockerignore").read_text(), re.MULTILINE)
+    assert "pyproject.toml" in let_in
     assert set(let_in) == {name for *names, _ in COPIED for name in names}
 
 
@@ -57,12 +61,13 @@ def test_every_dependency_is_pinned_within_its_range():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     pins = dict(line.split("==") for line in (ROOT / "constraints.txt").read_text().split())
     pins = {canonicalize_name(name): version for name, version in pins.items()}
-    wanted = [
-        Requirement(line)
-        for part in (project["dependencies"], *project["optional-dependencies"].values())
-        for line in part
-    ]
-    assert [str(need) for need in wanted if pins.get(canonicalize_name(need.name), "?") not in need.specifier] == []
+    lines = list(project["dependencies"])
+    for extra in project["optional-dependencies"].values():
+        lines += extra
+    for need in map(Requirement, lines):
+        name = canonicalize_name(need.name)
+        assert name in pins
+        assert pins[name] in need.specifier, need
 
 
 def test_the_image_runs_as_the_user_who_owns_its_data():
@@ -82,7 +87,8 @@ def test_the_services_fit_together():
         assert service["healthcheck"]["test"][0] == "CMD"
         assert set(service.get("depends_on", ())) <= set(SERVICES)
         assert {volume.split(":")[0] for volume in service.get("volumes", ())} <= set(COMPOSE["volumes"])
-        assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))
+    published = {name: service["ports"] for name, service in SERVICES.items() if "ports" in service}
+    assert published == {"web": ["127.0.0.1:8000:8000"]}
     settings, postgres = SERVICES["web"]["environment"], SERVICES["postgres"]["environment"]
     expected = "postgres://{POSTGRES_USER}:{POSTGRES_PASSWORD}@postgres/{POSTGRES_DB}".format(**postgres)
     assert settings["BONDTRACK_DATABASE_URL"] == expected
@@ -97,7 +103,7 @@ def test_the_services_commands_and_health_checks_work_from_the_wheel(wheel, inst
     site = install(postgresql=True, celery=True, PYTHONPATH=str(tmp_path))
 
     def here(command):
-        """On this machine's loopback and a free port, with one web worker."""
+        """A container's command, changed to run on the loopback address and a free port, with one web worker."""
         swaps = {"0.0.0.0": "127.0.0.1", "8000": str(site.port), "4": "1"}
         program = shutil.which(command[0], path=f"{tmp_path}/bin:{Path(sys.executable).parent}")
         return [program, *(swaps.get(word, word) for word in command[1:])]
