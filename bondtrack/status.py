@@ -22,7 +22,7 @@ LITTLE_SPACE_BYTES = 10**9
 
 
 @dataclass(frozen=True)
-class Part:
+class HealthCheck:
     name: str
     ok: bool
     detail: str
@@ -32,19 +32,19 @@ def _is_recent(at: datetime | None) -> bool:
     return at is not None and timezone.now() - at < SILENT_AFTER
 
 
-def database() -> Part:
+def database() -> HealthCheck:
     version = ".".join(map(str, connection.get_database_version()))
-    return Part("Database", True, f"{connection.display_name} {version}, holding {jobs.head_number():,} events.")
+    return HealthCheck("Database", True, f"{connection.display_name} {version}, holding {jobs.head_number():,} events.")
 
 
-def disk() -> Part:
+def disk() -> HealthCheck:
     free = shutil.disk_usage(settings.DATA_DIR).free
-    return Part("Disk", free >= LITTLE_SPACE_BYTES, f"{free / 1e9:,.1f} GB free in {settings.DATA_DIR}.")
+    return HealthCheck("Disk", free >= LITTLE_SPACE_BYTES, f"{free / 1e9:,.1f} GB free in {settings.DATA_DIR}.")
 
 
-def broker() -> Part:
+def broker() -> HealthCheck:
     if not settings.REDIS_URL:
-        return Part("Broker", True, "None is needed: the jobs run in threads of the server.")
+        return HealthCheck("Broker", True, "None is needed: the jobs run in threads of the server.")
     import redis  # slow to import, and one bench never needs it
     from redis.backoff import NoBackoff
     from redis.retry import Retry
@@ -54,17 +54,19 @@ def broker() -> Part:
         with redis.Redis.from_url(
             url, socket_timeout=1, socket_connect_timeout=1, retry=Retry(NoBackoff(), 0)
         ) as queue:
-            return Part("Broker", True, f"Redis answers. Tasks waiting: {queue.llen('celery')}.")
+            return HealthCheck("Broker", True, f"Redis answers. Tasks waiting: {queue.llen('celery')}.")
     except redis.RedisError:
-        return Part("Broker", False, "Redis does not answer. Work is still stored, and the jobs wait until it is back.")
+        return HealthCheck(
+            "Broker", False, "Redis does not answer. Work is still stored, and the jobs wait until it is back."
+        )
 
 
-def worker() -> Part:
+def worker() -> HealthCheck:
     """Every job runs at every sweep, so the newest run is the heartbeat of beat, broker and worker together."""
     last = Cursor.objects.aggregate(last=Max("ran_at"))["last"]
     said = f"Last heartbeat {(timezone.now() - last).total_seconds():,.0f} s ago." if last else "No heartbeat yet."
     advice = "Check that a Celery worker and beat are running." if settings.REDIS_URL else "See the server's log."
-    return Part("Worker", _is_recent(last), said if _is_recent(last) else f"{said} {advice}")
+    return HealthCheck("Worker", _is_recent(last), said if _is_recent(last) else f"{said} {advice}")
 
 
 @require_safe

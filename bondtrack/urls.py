@@ -23,8 +23,8 @@ urlpatterns = [
     path("", navigation.home, name="home"),
     path("healthz", healthz, name="healthz"),
     path("status/", status.page, name="status"),
-    path("api/v1/schema/", openapi.Document.as_view(), name="api-schema"),
-    path("api/v1/docs/", openapi.TryIt.as_view(), name="api-docs"),
+    path("api/v1/schema/", openapi.OpenApiEndpoint.as_view(), name="api-schema"),
+    path("api/v1/docs/", openapi.ApiDocsPage.as_view(), name="api-docs"),
     *(path("", include(f"{app}.urls")) for app in settings.APPS if find_spec(f"{app}.urls")),
 ]
 

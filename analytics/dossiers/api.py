@@ -20,10 +20,11 @@ from process.rules.roles import May
 from process.travelers.api.segments import SegmentEndpoint
 from process.travelers.history import segments
 from process.web.api import Endpoint
+from process.web.documents import ProblemDocument
 from process.web.lists import ListEndpoint
 from process.web.problems import MEDIA_TYPE
-from process.web.replies import row_reply
-from process.web.serializers import Body, Problem
+from process.web.replies import document_reply, row_reply
+from process.web.serializers import Body
 
 _COUNT = OpenApiParameter(
     downloads.COUNT_HEADER, int, OpenApiParameter.HEADER, response=[200], description="How many segments follow."
@@ -121,7 +122,9 @@ class PackageContent(PackageEndpoint):
     @extend_schema(
         responses={
             (200, "application/zip"): OpenApiTypes.BINARY,
-            (409, MEDIA_TYPE): OpenApiResponse(Problem, "`package_not_ready`, `package_failed` or `package_expired`"),
+            (409, MEDIA_TYPE): OpenApiResponse(
+                document_reply(ProblemDocument), "`package_not_ready`, `package_failed` or `package_expired`"
+            ),
         }
     )
     def get(self, request: Request, id: int) -> FileResponse:

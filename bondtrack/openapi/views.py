@@ -18,7 +18,7 @@ def document() -> dict[str, Any]:
     return SchemaGenerator().get_schema(public=True)
 
 
-class Document(Endpoint):
+class OpenApiEndpoint(Endpoint):
     fleet_aware = True
 
     @extend_schema(exclude=True)
@@ -26,7 +26,7 @@ class Document(Endpoint):
         return Response(document())
 
 
-class TryIt(SpectacularSwaggerSplitView):
+class ApiDocsPage(SpectacularSwaggerSplitView):
     url_name = "api-schema"
     template_name = "api_docs.html"
 

@@ -19,19 +19,19 @@ from process.rules.errors import Invalid
 FORMAT = 1
 MANIFEST = "manifest.json"
 
-Kind = Literal["plain", "float", "datetime", "uuid", "bytes"]
+ColumnType = Literal["plain", "float", "datetime", "uuid", "bytes"]
 Identifier = Annotated[str, StringConstraints(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")]
 # No part starts with a dot, so that no path leads out of the attachments' folder.
 RelativePath = Annotated[str, StringConstraints(pattern=r"^[^./\\:\x00][^/\\:\x00]*(/[^./\\:\x00][^/\\:\x00]*)*$")]
 
 
-class Table(BaseModel):
-    columns: dict[Identifier, Kind]
+class ArchivedTable(BaseModel):
+    columns: dict[Identifier, ColumnType]
     rows: int
     sha256: str
 
 
-class Heading(BaseModel):
+class ManifestHeading(BaseModel):
     """What the manifest of every format has."""
 
     kind: Literal["bondtrack-backup"]
@@ -39,12 +39,12 @@ class Heading(BaseModel):
     release: str
 
 
-class Manifest(Heading):
+class BackupManifest(ManifestHeading):
     made_at: datetime
     migrations: list[tuple[str, str]]
     events: int
     head_hash: str
-    tables: dict[Identifier, Table]
+    tables: dict[Identifier, ArchivedTable]
     attachments: dict[RelativePath, str]
 
     def checksums(self) -> dict[str, str]:
@@ -67,13 +67,13 @@ def attachment_member(path: str) -> str:
 def is_backup(path: Path) -> bool:
     try:
         with ZipFile(path) as archive:
-            return bool(Heading.model_validate_json(archive.read(MANIFEST)))
+            return bool(ManifestHeading.model_validate_json(archive.read(MANIFEST)))
     except (OSError, BadZipFile, KeyError, ValidationError, zlib.error):
         return False
 
 
 @contextmanager
-def open_checked(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
+def open_checked(path: Path) -> Iterator[tuple[ZipFile, BackupManifest]]:
     """Opens an archive only after reading all of it against its checksums."""
     with _blaming(path, "it is not a zip file, or it was cut short"):
         archive = ZipFile(path)
@@ -90,11 +90,11 @@ def open_checked(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
         yield archive, manifest
 
 
-def _manifest(path: Path, text: bytes) -> Manifest:
+def _manifest(path: Path, text: bytes) -> BackupManifest:
     try:
-        if (heading := Heading.model_validate_json(text)).format != FORMAT:
+        if (heading := ManifestHeading.model_validate_json(text)).format != FORMAT:
             raise Invalid(f"{path} has format {heading.format}. Restore it with BondTrack {heading.release} or later.")
-        return Manifest.model_validate_json(text)
+        return BackupManifest.model_validate_json(text)
     except ValidationError as error:
         first = error.errors()[0]
         raise _damaged(path, f"{MANIFEST}, {'.'.join(map(str, first['loc']))}: {first['msg']}") from None

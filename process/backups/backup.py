@@ -15,7 +15,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from process.backups import archive, tables
-from process.backups.archive import Manifest, Table
+from process.backups.archive import ArchivedTable, BackupManifest
 from process.ledger.models import Head
 from process.ledger.transactions import reading
 from process.rules.errors import Conflict, Invalid
@@ -28,7 +28,7 @@ _LEFT_OUT = ("auth", "contenttypes", "sessions")
 class Backup:
     """`lacking` names the attachments that are on record, but whose files are missing or altered."""
 
-    manifest: Manifest
+    manifest: BackupManifest
     lacking: list[str]
 
     def shortfall(self) -> str:
@@ -79,7 +79,7 @@ def _fill(zipped: ZipFile, release: str) -> Backup:
         # By its label, because the attachments' app comes after this one.
         on_record = dict(apps.get_model("attachments.Attachment").objects.order_by("pk").values_list("sha256", "name"))
     # A file is stored before the row that names it and is never removed, so by now every such file is there.
-    manifest = Manifest(
+    manifest = BackupManifest(
         kind="bondtrack-backup",
         format=archive.FORMAT,
         release=release,
@@ -106,14 +106,14 @@ def _migrations() -> list[tuple[str, str]]:
     return sorted(loader.applied_migrations)
 
 
-def _write_table(zipped: ZipFile, model: type[models.Model]) -> Table:
+def _write_table(zipped: ZipFile, model: type[models.Model]) -> ArchivedTable:
     name, columns, digest, rows = model._meta.db_table, tables.columns_of(model), sha256(), 0
     with zipped.open(archive.table_member(name), "w", force_zip64=True) as member:
         for count, lines in tables.read_lines(name, columns):
             rows += count
             digest.update(lines)
             member.write(lines)
-    return Table(columns=columns, rows=rows, sha256=digest.hexdigest())
+    return ArchivedTable(columns=columns, rows=rows, sha256=digest.hexdigest())
 
 
 def _write_attachments(zipped: ZipFile) -> Iterator[tuple[str, str]]:

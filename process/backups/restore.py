@@ -16,7 +16,7 @@ from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from process.backups import archive, tables
-from process.backups.archive import Manifest
+from process.backups.archive import BackupManifest
 from process.rules.errors import Conflict, Invalid, Refusal
 
 _DROP_AND_REBUILD = {
@@ -33,7 +33,7 @@ _DROP_AND_REBUILD = {
 }
 
 
-def restore(path: Path) -> Manifest:
+def restore(path: Path) -> BackupManifest:
     _refuse_unless_empty()
     with archive.open_checked(path) as (zipped, manifest), ExitStack() as undo:
         known = MigrationExecutor(connection).loader.graph.nodes
@@ -76,7 +76,7 @@ def _drop_tables() -> None:
             cursor.execute(f"DROP TABLE {tables.quote(table)}{cascade}")
 
 
-def _create_tables(manifest: Manifest) -> None:
+def _create_tables(manifest: BackupManifest) -> None:
     """As they stood in the release that made the backup. Later migrations then carry its rows forward."""
     executor = MigrationExecutor(connection)
     applied = set(manifest.migrations)
@@ -84,7 +84,7 @@ def _create_tables(manifest: Manifest) -> None:
     executor.migrate(sorted(key for key in applied if not any(child.key in applied for child in children[key])))
 
 
-def _fill_tables(zipped: ZipFile, manifest: Manifest) -> None:
+def _fill_tables(zipped: ZipFile, manifest: BackupManifest) -> None:
     with connection.constraint_checks_disabled(), transaction.atomic(), _keys_built_last():
         for name, table in manifest.tables.items():
             with io.BufferedReader(zipped.open(archive.table_member(name)), 2**20) as lines:  # type: ignore[type-var]

@@ -9,14 +9,14 @@ from uuid import UUID
 import orjson
 from django.db import connection, models
 
-from process.backups.archive import Kind
+from process.backups.archive import ColumnType
 
 BATCH_BYTES = 2**22
 MOST_ROWS_AT_ONCE = 2000
 
-Converters = Mapping[Kind, Callable[[Any], Any]]
+Converters = Mapping[ColumnType, Callable[[Any], Any]]
 
-_KINDS: list[tuple[Any, Kind]] = [
+_COLUMN_TYPES: list[tuple[Any, ColumnType]] = [
     (models.DateTimeField, "datetime"),
     (models.FloatField, "float"),
     (models.UUIDField, "uuid"),
@@ -43,21 +43,25 @@ def quote(name: str) -> str:
     return connection.ops.quote_name(name)
 
 
-def columns_of(model: type[models.Model]) -> dict[str, Kind]:
-    return {str(field.column): _kind(field) for field in model._meta.local_concrete_fields}
+def columns_of(model: type[models.Model]) -> dict[str, ColumnType]:
+    return {str(field.column): _column_type(field) for field in model._meta.local_concrete_fields}
 
 
-def _kind(field: Any) -> Kind:
+def _column_type(field: Any) -> ColumnType:
     if field.is_relation:
-        return _kind(field.target_field)
-    for types, kind in _KINDS:
+        return _column_type(field.target_field)
+    for types, column_type in _COLUMN_TYPES:
         if isinstance(field, types):
-            return kind
+            return column_type
     raise TypeError(f"A backup cannot hold {field}, a {type(field).__name__}.")
 
 
-def _converted(rows: Iterable[Any], columns: Mapping[str, Kind], converters: Converters) -> Iterator[list[Any]]:
-    needed = [(place, converters[kind]) for place, kind in enumerate(columns.values()) if kind in converters]
+def _converted(rows: Iterable[Any], columns: Mapping[str, ColumnType], converters: Converters) -> Iterator[list[Any]]:
+    needed = [
+        (place, converters[column_type])
+        for place, column_type in enumerate(columns.values())
+        if column_type in converters
+    ]
     for row in map(list, rows):
         for place, convert in needed:
             if row[place] is not None:
@@ -65,7 +69,7 @@ def _converted(rows: Iterable[Any], columns: Mapping[str, Kind], converters: Con
         yield row
 
 
-def read_lines(table: str, columns: Mapping[str, Kind]) -> Iterator[tuple[int, bytes]]:
+def read_lines(table: str, columns: Mapping[str, ColumnType]) -> Iterator[tuple[int, bytes]]:
     """Gives batches: how many rows, and their lines. Call it inside `reading()`."""
     options = orjson.OPT_NAIVE_UTC | orjson.OPT_APPEND_NEWLINE
     size = 8
@@ -78,7 +82,7 @@ def read_lines(table: str, columns: Mapping[str, Kind]) -> Iterator[tuple[int, b
             size = max(1, min(2 * size, MOST_ROWS_AT_ONCE, size * BATCH_BYTES // len(lines)))
 
 
-def write_lines(table: str, columns: Mapping[str, Kind], lines: Iterable[bytes]) -> int:
+def write_lines(table: str, columns: Mapping[str, ColumnType], lines: Iterable[bytes]) -> int:
     """Replaces the table's rows, and gives how many it then has."""
     target = f"{quote(table)} ({', '.join(map(quote, columns))})"
     rows = map(orjson.loads, lines)

@@ -22,7 +22,7 @@ from process.feed.signatures import signed_headers
 from process.ledger import services as ledger
 from process.ledger.jobs import Job
 from process.ledger.models import Event
-from process.ledger.statements import plain
+from process.ledger.statements import json_value
 
 # The specification's example schedule: ten tries over 75 hours.
 RETRY_SECONDS = (5, 300, 1800, 2 * 3600, 5 * 3600, 10 * 3600, 14 * 3600, 20 * 3600, 24 * 3600)
@@ -93,7 +93,7 @@ def send_due(webhook_id: int) -> None:
 def _send(webhook: Webhook, event: Event) -> transport.TryResult:
     data = {name: getattr(event, name) for name in ("number", "actor", "subject_type", "subject", "fleet", "hash")}
     data["summary"] = orjson.loads(event.content)["data"]
-    body = orjson.dumps({"type": event.kind, "timestamp": plain(event.at), "data": data})
+    body = orjson.dumps({"type": event.kind, "timestamp": json_value(event.at), "data": data})
     now = timezone.now()
     keys = filter(None, [webhook.secret, webhook.former_secret if now < webhook.secret_set_at + SECRET_OVERLAP else ""])
     headers = signed_headers(keys, f"msg_{event.hash[:32]}", int(now.timestamp()), body)
@@ -103,7 +103,7 @@ def _send(webhook: Webhook, event: Event) -> transport.TryResult:
 
 def _record(tried: Delivery, outcome: transport.TryResult, at: datetime, seconds: float) -> None:
     delivery = Delivery.objects.select_related("webhook").get(pk=tried.pk)
-    entry = {"at": plain(at), "status": outcome.status, "outcome": outcome.words, "seconds": round(seconds, 3)}
+    entry = {"at": json_value(at), "status": outcome.status, "outcome": outcome.words, "seconds": round(seconds, 3)}
     delivery.log = [*delivery.log, entry][-TRIES_LOGGED:]
     delivery.outcome, delivery.tried_at = outcome.words[:200], at
     if delivery.due_at != tried.due_at:

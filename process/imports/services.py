@@ -7,7 +7,7 @@ from process.imports.drafts import Draft
 from process.imports.kinds.base import Stored
 from process.imports.models import Import
 from process.ledger import services as ledger
-from process.ledger.statements import plain
+from process.ledger.statements import json_value
 from process.people.models import User
 from process.rules.roles import require
 
@@ -36,7 +36,7 @@ def confirm_import(*, draft: Draft, actor: User) -> Imported:
         files=draft.names,
         summary=stored.summary,
         notes=[*draft.preview.warnings, *stored.warnings, *draft.notes],
-        choices={name: plain(value) for name, value in draft.values.items()},
+        choices={name: json_value(value) for name, value in draft.values.items()},
         layout=draft.lead.layout,
         columns=dict(draft.lead.columns),
         by=actor,

@@ -13,7 +13,7 @@ from process.ledger.bulk import InsertedRows
 from process.ledger.chain import content_digest, event_hash
 from process.ledger.jobs import nudge
 from process.ledger.models import Event, Ledgered
-from process.ledger.statements import plain, state_rows
+from process.ledger.statements import json_value, state_rows
 from process.ledger.transactions import is_writing, writing
 from process.rules.errors import Fault, Invalid
 from process.rules.inputs import TEXT_LENGTH, clean_number, clean_text
@@ -50,7 +50,7 @@ def append(
         "subject": str(subject),
         "fleet": str(fleet or ""),
     }
-    body = {"format": FORMAT, "at": plain(now), **heading, "data": data or {}, "rows": state_rows(rows)}
+    body = {"format": FORMAT, "at": json_value(now), **heading, "data": data or {}, "rows": state_rows(rows)}
     content = orjson.dumps(body).decode()
     salt = secrets.token_hex(16)
     digest = content_digest(salt, content)
@@ -108,4 +108,4 @@ def change(row: Ledgered, **values: Any) -> dict[str, dict[str, Any]]:
 
 
 def _shown(value: Any) -> Any:
-    return str(value) if isinstance(value, models.Model) else plain(value)
+    return str(value) if isinstance(value, models.Model) else json_value(value)

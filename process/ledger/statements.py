@@ -10,7 +10,7 @@ from process.ledger.bulk import InsertedRows
 from process.ledger.models import Ledgered
 
 
-def plain(value: Any) -> Any:
+def json_value(value: Any) -> Any:
     """A column's value as JSON holds it."""
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat()
@@ -29,7 +29,9 @@ def state_rows(rows: Iterable[Ledgered | InsertedRows]) -> dict[str, dict[str, A
     for row in rows:
         if not isinstance(row, InsertedRows):
             model = type(row)
-            tables.setdefault(model, []).append([plain(getattr(row, column)) for column in ledgered_columns(model)])
+            tables.setdefault(model, []).append(
+                [json_value(getattr(row, column)) for column in ledgered_columns(model)]
+            )
         elif row.rows:
             ledgered = itemgetter(*map(row.columns.index, ledgered_columns(row.model)))
             tables.setdefault(row.model, []).extend(map(ledgered, row.rows))

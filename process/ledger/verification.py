@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 
 from process.ledger.chain import content_digest, event_hash
 from process.ledger.models import GENESIS_HASH, Event, Head, Ledgered
-from process.ledger.statements import plain
+from process.ledger.statements import json_value
 
 EVENTS_AT_ONCE = 100
 ROWS_AT_ONCE = 5000
@@ -51,7 +51,7 @@ def verify_chain() -> str:
             raise Difference(f"Event {number} ({event.kind}) was changed or inserted: its hash breaks the chain.")
         content = orjson.loads(event.content)
         for column in _HEADING:
-            if (found := plain(getattr(event, column))) != content[column]:
+            if (found := json_value(getattr(event, column))) != content[column]:
                 raise Difference(f"Event {number} was changed: {column} is {found!r}, but was {content[column]!r}.")
         previous = event.hash
     head = Head.objects.first() or Head()
@@ -135,7 +135,7 @@ class _Table:
         what = f"{self.name} {stated.values[0]}{self._describe(dict(zip(self.columns, stated.values, strict=True)))}"
         if row is None:
             return f"{what} was removed: {stated.origin} stored it."
-        for column, was, found in zip(self.columns, stated.values, map(plain, row), strict=True):
+        for column, was, found in zip(self.columns, stated.values, map(json_value, row), strict=True):
             if found != was:
                 return f"{what} was changed: {column} is {found!r:.200}, but {stated.origin} stored {was!r:.200}."
         return None

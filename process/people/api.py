@@ -53,7 +53,7 @@ class TokenWithSecret(TokenReply):  # type: ignore[misc, valid-type]
     token = serializers.CharField(allow_null=True, help_text="Shown once. Null where the answer is a repeat.")
 
 
-class Me(Endpoint):
+class MeEndpoint(Endpoint):
     """Who this token or sign-in belongs to."""
 
     fleet_aware = True
@@ -63,11 +63,11 @@ class Me(Endpoint):
         return Response({"username": self.actor.username, "roles": self.actor.roles})
 
 
-class ForAdmins(Endpoint):
+class AdminEndpoint(Endpoint):
     permission = read_permission = May.ADMINISTER
 
 
-class People(ForAdmins, ListEndpoint):
+class PeopleEndpoint(AdminEndpoint, ListEndpoint):
     """People and their roles. For admins."""
 
     listing = PeopleListing()
@@ -78,7 +78,7 @@ class People(ForAdmins, ListEndpoint):
         return Response(self.listing.one(user.pk), status=201)
 
 
-class Person(ForAdmins):
+class PersonEndpoint(AdminEndpoint):
     """One person. Nobody is deleted, because records name them: make them inactive instead."""
 
     @extend_schema(responses=PersonReply)
@@ -91,7 +91,7 @@ class Person(ForAdmins):
         return self.get(request, username)
 
 
-class Tokens(ForAdmins, ListEndpoint):
+class TokensEndpoint(AdminEndpoint, ListEndpoint):
     """API tokens. A token has its person's roles, less what `read_only` and `fleets` take away. For admins."""
 
     listing = TokenListing()
@@ -105,7 +105,7 @@ class Tokens(ForAdmins, ListEndpoint):
         return Response({**self.listing.one(token.pk), "token": secret}, 201, headers={"Cache-Control": "no-store"})
 
 
-class TokenRevocation(ForAdmins):
+class TokenRevocationEndpoint(AdminEndpoint):
     """Stop a token for good."""
 
     @extend_schema(request=None, responses=TokenReply)

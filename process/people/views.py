@@ -17,7 +17,7 @@ from process.web.listing import time_bound
 from process.web.lists import ListPage
 
 
-class SignIn(LoginView):
+class SignInPage(LoginView):
     template_name = "people/sign_in.html"
     form_class = SignInForm  # type: ignore[assignment]
 
@@ -29,7 +29,7 @@ class SignIn(LoginView):
         return self.render_to_response(self.get_context_data(form=form), status=form.status)
 
 
-class OwnPassword(ActionPage):
+class OwnPasswordPage(ActionPage):
     permission = May.READ
     form_class = OwnPasswordForm
     title = "Change your password"
@@ -45,7 +45,7 @@ class OwnPassword(ActionPage):
         return "/", "Your password is changed."
 
 
-class People(ListPage):
+class PeoplePage(ListPage):
     listing = PeopleListing()
     title = "People"
     empty = "Add a person to begin."
@@ -53,7 +53,7 @@ class People(ListPage):
     actions = (("Add a person", "person-new", May.ADMINISTER),)
 
 
-class AddPerson(ActionPage):
+class AddPersonPage(ActionPage):
     permission = May.ADMINISTER
     form_class = NewPersonForm
     title = "Add a person"
@@ -64,7 +64,7 @@ class AddPerson(ActionPage):
         return reverse("people"), f"Added {user}."
 
 
-class Person(ActionPage):
+class PersonPage(ActionPage):
     permission = May.ADMINISTER
     form_class = PersonChangeForm
     template_name = "people/person.html"
@@ -84,7 +84,7 @@ class Person(ActionPage):
         return "/", f"Saved {user}."
 
 
-class Tokens(ListPage):
+class TokensPage(ListPage):
     listing = TokenListing()
     title = "Tokens"
     empty = "Make a token for each program that uses the API."
@@ -92,7 +92,7 @@ class Tokens(ListPage):
     actions = (("Make a token", "token-new", May.ADMINISTER),)
 
 
-class AddToken(ActionPage):
+class AddTokenPage(ActionPage):
     permission = May.ADMINISTER
     form_class = NewTokenForm
     title = "Make a token"
@@ -109,7 +109,7 @@ class AddToken(ActionPage):
         return reverse("tokens"), f"Made a token for {token.user}. It is shown only once."
 
 
-class RevokeToken(ActionPage):
+class RevokeTokenPage(ActionPage):
     permission = May.ADMINISTER
     form_class = forms.Form
     submit = "Revoke"

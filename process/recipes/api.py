@@ -19,9 +19,10 @@ from process.recipes.views import TOML, version_file
 from process.rules.errors import Invalid
 from process.rules.roles import May
 from process.web.api import Endpoint
+from process.web.documents import FaultDocument
 from process.web.lists import ListEndpoint
-from process.web.replies import row_reply
-from process.web.serializers import Body, Code, FaultReply, Reply, Text, Whole
+from process.web.replies import document_reply, row_reply
+from process.web.serializers import Body, Code, Reply, Text, Whole
 
 
 class RecipeVersion(row_reply(Recipes)):  # type: ignore[misc]
@@ -36,7 +37,9 @@ class RecipeChange(Reply):
 
 class ReviewedDraft(row_reply(Drafts)):  # type: ignore[misc]
     text = serializers.CharField(help_text="TOML.")
-    faults = FaultReply(many=True, help_text="`field` is the place. A draft with any cannot be published.")
+    faults = document_reply(FaultDocument)(
+        many=True, help_text="`field` is the place. A draft with any cannot be published."
+    )
     changes = RecipeChange(
         many=True, allow_null=True, help_text="From its base. Null if the text has no recipe's shape."
     )

@@ -19,7 +19,7 @@ from rest_framework.views import APIView
 from process.ledger.coded import find
 from process.rules.errors import Forbidden, Invalid, TooLarge
 from process.rules.roles import May, require
-from process.web.idempotency import fingerprint, once
+from process.web.idempotency import once, request_fingerprint
 from process.web.serializers import one_or_many
 
 Row = TypeVar("Row", bound=Model)
@@ -142,7 +142,7 @@ class Endpoint(APIView):
                 kept = {**response.data, **dict.fromkeys(self.shown_once)} if self.shown_once else response.data
                 return {"status": response.status_code, "data": kept}
 
-            asked = fingerprint(f"{request.method} {request.get_full_path()} {self.fleet_keys}", request.data)
+            asked = request_fingerprint(f"{request.method} {request.get_full_path()} {self.fleet_keys}", request.data)
             answer, repeated = once(user=request.user, key=key, request=asked, act=act)
             return Response(**answer, headers={"Idempotent-Replayed": "true"}) if repeated else first[0]
 

@@ -14,7 +14,7 @@ from django.views.generic import FormView
 from process.rules.errors import Conflict, Invalid, Refusal
 from process.rules.inputs import CODE_LENGTH, TEXT_LENGTH, parse_number
 from process.rules.roles import May, require
-from process.web.idempotency import fingerprint, once
+from process.web.idempotency import once, request_fingerprint
 
 KEY_FIELD = "submission"
 
@@ -116,7 +116,7 @@ class ActionPage(FormView):
             return once(
                 user=request.user,
                 key=request.POST.get(KEY_FIELD) or secrets.token_hex(16),
-                request=fingerprint(request.get_full_path(), request.POST, request.FILES),
+                request=request_fingerprint(request.get_full_path(), request.POST, request.FILES),
                 act=lambda: self.act(values),
             )[0]
         except Conflict as refusal:

@@ -20,7 +20,7 @@ KEY_LENGTH = 255
 _LEFT_OUT = re.compile("password|csrfmiddlewaretoken")
 
 
-def fingerprint(path: str, *bodies: Any) -> str:
+def request_fingerprint(path: str, *bodies: Any) -> str:
     return sha256(json.dumps([path, *map(_comparable, bodies)], sort_keys=True).encode()).hexdigest()
 
 

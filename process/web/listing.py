@@ -49,7 +49,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Page:
+class ListedRows:
     rows: list[dict[str, Any]]
     offset: int
     size: int
@@ -118,12 +118,12 @@ class Listing:
             return row
         raise NotFound(f"There is no such {self.name.lower()}.")
 
-    def page(self, rows: QuerySet[Any], query: Mapping[str, Any]) -> Page:
+    def page(self, rows: QuerySet[Any], query: Mapping[str, Any]) -> ListedRows:
         """No count is made: one row more than the page says whether there is a next one."""
         offset = whole_parameter(query, "offset", 0, least=0, most=LARGEST_OFFSET)
         size = whole_parameter(query, "limit", PAGE_SIZE, least=1, most=LARGEST_PAGE)
         found = self.values(self.select(rows, query)[offset : offset + size + 1])
-        return Page(found[:size], offset, size, len(found) > size)
+        return ListedRows(found[:size], offset, size, len(found) > size)
 
 
 def whole_parameter(query: Mapping[str, Any], name: str, default: int, *, least: int, most: int) -> int:

@@ -17,8 +17,8 @@ from rest_framework.utils.urls import replace_query_param
 from process.rules.roles import May, may, require
 from process.web.api import Endpoint
 from process.web.exports import export
+from process.web.list_html import table_filters, table_headings, table_rows
 from process.web.listing import Listing
-from process.web.table import table_filters, table_headings, table_rows
 
 
 class ListEndpoint(Endpoint):

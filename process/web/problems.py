@@ -19,6 +19,7 @@ from rest_framework import exceptions as drf_errors
 from rest_framework.views import set_rollback
 
 from process.rules.errors import Fault, Forbidden, Invalid, NotFound, Refusal, TooLarge
+from process.web.documents import ProblemDocument, fault_document
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -89,20 +90,18 @@ def _faults(detail: Any, field: str | None = None, row: int | None = None) -> It
 
 
 def problem(refusal: Refusal) -> HttpResponse:
-    document = {
+    """The API's answer to a request that it refuses."""
+    document: ProblemDocument = {
         "type": "about:blank",
         "title": HTTPStatus(refusal.status).phrase,
         "status": refusal.status,
         "code": refusal.code,
         "detail": str(refusal),
-        "errors": [
-            {"message": fault.message, "field": fault.field, "pad": fault.pad, "row": fault.row, "code": fault.code}
-            for fault in refusal.faults
-        ],
-        **refusal.extra,
+        "errors": [fault_document(fault) for fault in refusal.faults],
     }
     # The standard library's encoder, because a message may quote a broken character that orjson refuses.
-    response = HttpResponse(json.dumps(document), content_type=MEDIA_TYPE, status=refusal.status)
+    body = json.dumps({**document, **refusal.extra})
+    response = HttpResponse(body, content_type=MEDIA_TYPE, status=refusal.status)
     if refusal.status == 401:
         response["WWW-Authenticate"] = "Bearer"
     return response

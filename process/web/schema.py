@@ -11,11 +11,12 @@ from rest_framework import serializers
 
 from process.rules.inputs import LARGEST_NUMBER
 from process.rules.roles import May
+from process.web.documents import ProblemDocument
 from process.web.idempotency import KEY_LENGTH
 from process.web.listing import LARGEST_OFFSET, LARGEST_PAGE, PAGE_SIZE, Listing
 from process.web.problems import MEDIA_TYPE
-from process.web.replies import page_reply
-from process.web.serializers import Body, Number, Problem, Reason, Text, Whole
+from process.web.replies import document_reply, page_reply
+from process.web.serializers import Body, Number, Reason, Text, Whole
 
 _PROBLEMS = {
     400: "Bad input. `errors` names each field, pad and row.",
@@ -125,7 +126,7 @@ class Schema(AutoSchema):
             answer["description"] = answer["description"] or HTTPStatus(int(status)).phrase
             if self.method != "GET" and status.startswith("2"):
                 answer.setdefault("headers", {})["Idempotent-Replayed"] = _REPLAYED
-        self.resolve_serializer(Problem(), "response")
+        self.resolve_serializer(document_reply(ProblemDocument)(), "response")
         for status in (*(_OF_READS if self.method == "GET" else _OF_WRITES), *self.view.other_problems):
             answers.setdefault(str(status), {"$ref": f"#/components/responses/Problem{status}"})
         return dict(sorted(answers.items()))

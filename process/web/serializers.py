@@ -85,31 +85,6 @@ class Reason(Body):
     reason = Text()
 
 
-class FaultReply(Reply):
-    message = serializers.CharField()
-    field = serializers.CharField(allow_null=True)
-    pad = serializers.CharField(allow_null=True)
-    row = serializers.IntegerField(allow_null=True, help_text="Counted from 1, in a list or a file.")
-    code = serializers.CharField(allow_null=True, help_text="The gate, where several stand in the way.")
-
-
-class OpenQuestion(Reply):
-    field = serializers.CharField(help_text="Send the request again with the answer in this field.")
-    choices = serializers.DictField(child=serializers.CharField(), help_text="Each answer, and its label.")
-
-
-class Problem(Reply):
-    """An RFC 9457 problem document. A refused import adds `questions`, and its `notes`, `columns` and `meanings`."""
-
-    type = serializers.CharField()
-    title = serializers.CharField()
-    status = serializers.IntegerField()
-    code = serializers.CharField(help_text="Stable. Act on this, not on the words.")
-    detail = serializers.CharField()
-    errors = FaultReply(many=True)  # type: ignore[assignment]
-    questions = OpenQuestion(many=True, required=False)
-
-
 def one_or_many(data: Any, *, most: int) -> list[Any]:
     """A body that is one object or a list of them, as a list."""
     rows = data if isinstance(data, list) else [data]

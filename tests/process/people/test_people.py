@@ -4,7 +4,7 @@ from django.contrib.auth import authenticate
 from process.ledger.models import Event
 from process.ledger.verification import verify_rows
 from process.people.models import User
-from process.web.idempotency import fingerprint
+from process.web.idempotency import request_fingerprint
 from tests.factories import PASSWORD, make_user
 
 NEW = "another-long-phrase"
@@ -86,4 +86,6 @@ def test_a_password_change_needs_the_old_one_and_the_new_one_twice(signed_in, op
 
 
 def test_a_stored_fingerprint_cannot_confirm_a_guessed_password():
-    assert fingerprint("/", {"current_password": "a", "password": "b", "password_again": "b"}) == fingerprint("/", {})
+    assert request_fingerprint(
+        "/", {"current_password": "a", "password": "b", "password_again": "b"}
+    ) == request_fingerprint("/", {})

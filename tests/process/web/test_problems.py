@@ -4,7 +4,7 @@ import pytest
 from django.db import OperationalError
 
 from process.fleets.models import Fleet
-from process.people.api import Me
+from process.people.api import MeEndpoint
 
 GOOD = '"code": "A", "name": "First", "pad_pattern": "whiffletree-27"'
 
@@ -70,7 +70,7 @@ def test_a_failure_of_the_server_says_what_to_do_and_no_more(api, engineer, monk
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(Me, "get", fail)
+    monkeypatch.setattr(MeEndpoint, "get", fail)
     client = api(engineer)
     client.client.raise_request_exception = False
     document = problem(client.get("me/"), status)
