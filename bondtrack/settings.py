@@ -83,7 +83,7 @@ INSTALLED_APPS = [
 JOBS: list[str] = [
     "analytics.limits.snapshots.JOB",
     "analytics.releases.reviews.JOB",
-    "analytics.control.signals.JOB",
+    "analytics.control.signal_search.JOB",
     "process.feed.deliveries.JOB",
     "analytics.dossiers.packages.building.JOB",
     "process.imports.uploads.JOB",

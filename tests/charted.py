@@ -12,7 +12,7 @@ from tests.factories import make_fleet
 
 
 def publish_gauging(window=None, unit="mm"):
-    """`gap_mm` for each pad and `room_c` for the segment, both optional."""
+    """Publish a recipe of one step, with `gap_mm` for each pad and `room_c` for the segment, both optional."""
     window = {**(window or {"min": 0, "max": 100}), "otherwise": "nonconformance"}
     fields = [
         {"key": "gap_mm", "label": "Gap", "scope": "pad", "unit": unit, "optional": True, "window": window},
@@ -25,8 +25,8 @@ def publish_gauging(window=None, unit="mm"):
     return store_version(definition, author=None, publisher=None)
 
 
-class Bench:
-    """Fleet GAUGED. Segments are G-1, G-2…, an hour apart."""
+class GaugingBench:
+    """Fleet GAUGED, and a quick way to gauge its segments. They are G-1, G-2…, an hour apart."""
 
     def __init__(self, operator, engineer):
         self.operator, self.engineer, self.count = operator, engineer, 0
@@ -43,7 +43,7 @@ class Bench:
         return record_step(segment=serial, step="gauge", values=values, pads=pads, performed_at=at, actor=self.operator)
 
     def steady(self, count):
-        """Means that alternate between 10 and 11, so the mean moving range is 1."""
+        """Gauge segments whose means alternate between 10 and 11, so the mean moving range is 1."""
         for _ in range(count):
             mean = 10 + self.count % 2
             self.gauge([mean - 0.5, mean, mean + 0.5])

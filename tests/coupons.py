@@ -21,7 +21,7 @@ def add_coupon(fleet, actor, serial, strength_mpa=None, *, reason="", confirm_un
 
 
 def add_paper_coupons(fleet, actor, mix=None, prefix=""):
-    """T1 to T6 and S1 to S6."""
+    """Store the paper's coupons, as T1 to T6 and S1 to S6."""
     entries = [
         CouponEntry(f"{prefix}{load[0].upper()}{number}", load, geometry, strength, mix=mix)
         for (load, geometry), strengths in PAPER.items()

@@ -1,53 +1,42 @@
-from typing import Any
-
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from analytics.control import documents, replies, services
-from analytics.control.charts import KINDS, load_charts
-from analytics.control.drivers import Driver, strength_drivers
+from analytics.control import documents, services
+from analytics.control.charts import choose_chart, load_charts
 from analytics.control.fields import find_field
-from analytics.control.listings import Signals
-from process.fleets.models import Fleet
+from analytics.control.listings import SignalListing
+from analytics.control.models import ChartKind
+from process.fleets.api import FleetEndpoint
 from process.ledger.transactions import reading
-from process.rules.errors import Invalid
 from process.rules.roles import May
-from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
+from process.web.replies import document_reply
 from process.web.serializers import Code, Reason
 
 
-class ControlEndpoint(Endpoint):
-    fleet_aware = True
-
-    @property
-    def fleet(self) -> Fleet:
-        return self.find_visible(Fleet, self.kwargs["code"], "")
-
-
-class ChartList(ControlEndpoint):
+class ChartListEndpoint(FleetEndpoint):
     """What a fleet has charts of, and which of them signal."""
 
-    @extend_schema(responses=replies.ChartIndexReply)
+    @extend_schema(responses=document_reply(documents.ChartIndexDocument))
     def get(self, request: Request, code: str) -> Response:
-        return Response({"results": documents.chart_index(self.fleet), "next": None})
+        return Response(documents.chart_index_document(self.fleet))
 
 
-class ChartDetail(ControlEndpoint):
+class ChartEndpoint(FleetEndpoint):
     """A field's control chart, with its capability and histogram. The points are in the order of the work."""
 
     @extend_schema(
-        parameters=[OpenApiParameter("chart", str, enum=list(KINDS), default="individuals")],
-        responses=replies.ChartReply,
+        parameters=[OpenApiParameter("chart", str, enum=ChartKind.values, default=ChartKind.INDIVIDUALS.value)],
+        responses=document_reply(documents.ChartDocument),
     )
     def get(self, request: Request, code: str, field: str) -> Response:
         self.refuse_other_parameters("chart")
-        if (kind := request.query_params.get("chart", "individuals")) not in KINDS:
-            raise Invalid(f"Give one of {', '.join(KINDS)}.", field="chart")
+        kind = choose_chart(request.query_params.get("chart"), list(ChartKind))
         fleet = self.fleet
         with reading():
-            return Response(documents.chart_document(load_charts(fleet, find_field(fleet, field)), kind))
+            charts = load_charts(fleet, find_field(fleet, field))
+        return Response(documents.chart_document(charts, kind))
 
 
 class NewBaseline(Reason):
@@ -55,18 +44,18 @@ class NewBaseline(Reason):
     last = Code(required=False)
 
 
-class BaselineOf(ControlEndpoint):
+class BaselineEndpoint(FleetEndpoint):
     """Freeze a chart's limits at those of a run of its points."""
 
     permission = May.FREEZE_BASELINES
 
-    @extend_schema(request=NewBaseline, responses={201: replies.BaselineReply})
+    @extend_schema(request=NewBaseline, responses={201: document_reply(documents.BaselineDocument)})
     def post(self, request: Request, code: str, field: str) -> Response:
         frozen = services.freeze_baseline(fleet=self.fleet, field=field, **self.body(NewBaseline), actor=self.actor)
         return Response(documents.baseline_document(frozen), status=201)
 
 
-class BaselineLift(ControlEndpoint):
+class BaselineLiftEndpoint(FleetEndpoint):
     """Lift a frozen baseline, so that the limits use all the points again."""
 
     permission = May.FREEZE_BASELINES
@@ -77,54 +66,16 @@ class BaselineLift(ControlEndpoint):
         return Response(status=204)
 
 
-class SignalList(ListEndpoint):
+class SignalListEndpoint(ListEndpoint):
     """The signals that the background search has found, each with the limits of that moment."""
 
-    listing = Signals()
+    listing = SignalListing()
     fleet_aware = True
 
 
-class DriversOf(ControlEndpoint):
+class DriversEndpoint(FleetEndpoint):
     """Coupon strength against each factor of the process, for each population."""
 
-    @extend_schema(responses=replies.DriversReply)
+    @extend_schema(responses=document_reply(documents.DriversDocument))
     def get(self, request: Request, code: str) -> Response:
-        fleet = self.fleet
-        populations = [
-            {
-                **dict(zip(("load", "geometry"), each.field.population or (), strict=True)),
-                "coupons": len(each.serials),
-                "mixes": each.mixes,
-                "cautions": each.cautions,
-                "factors": [_factor_document(driver) for driver in each.drivers],
-            }
-            for each in strength_drivers(fleet)
-        ]
-        return Response({"fleet": fleet.code, "simulated": fleet.simulated, "populations": populations})
-
-
-def _factor_document(driver: Driver) -> dict[str, Any]:
-    effect = driver.effect
-    return {
-        "factor": driver.factor.key,
-        "label": driver.factor.label,
-        "unit": driver.factor.unit,
-        "sentence": driver.sentence,
-        **{name: getattr(effect, name) for name in ("verdict", "mixes", "coupons", "p_value", "group", "span")},
-        "effect_mpa": effect.effect,
-        "low_mpa": effect.low,
-        "high_mpa": effect.high,
-        "warnings": effect.warnings,
-        "groups": [
-            {
-                "name": group.name,
-                "mixes": group.mixes,
-                "coupons": group.coupons,
-                "mean_mpa": group.mean,
-                "effect_mpa": group.difference,
-                "low_mpa": group.low,
-                "high_mpa": group.high,
-            }
-            for group in effect.groups
-        ],
-    }
+        return Response(documents.drivers_document(self.fleet))

@@ -1,11 +1,15 @@
 """What drives strength: each population of a fleet's coupons against each factor of the process."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
+
+from django.db.models import F
 
 from analytics.control.conditions import MIX_AGE, mix_conditions
-from analytics.control.fields import ChartedField, recipe_fields, strength_fields
-from analytics.control.series import UNBROKEN, left_out, tested_coupons
+from analytics.control.fields import StrengthField, recipe_fields, strength_fields
+from analytics.control.series import UNBROKEN, tested_coupons, unbroken_cautions
 from analytics.methods.control import FactorEffect, factor_effects
 from process.fleets.models import Fleet
 from process.ledger.transactions import reading
@@ -14,7 +18,10 @@ from process.rules import wording
 
 @dataclass(frozen=True)
 class Factor:
-    """`traced_as` is the kind of trace that follows one of its groups. Only a categorical factor has one."""
+    """Something about the process that may drive strength.
+
+    `traced_as` is the kind of trace that follows one of its groups. Only a categorical factor has one.
+    """
 
     key: str
     label: str
@@ -22,84 +29,136 @@ class Factor:
     traced_as: str | None = None
 
 
-_OF_MIXES = {
-    "mix__lot__code": Factor("adhesive-lot", "Adhesive lot", traced_as="lot"),
-    "mix__by__username": Factor("mix-operator", "Operator", traced_as="person"),
-}
+_ADHESIVE_LOT = Factor("adhesive-lot", "Adhesive lot", traced_as="lot")
+_MIX_OPERATOR = Factor("mix-operator", "Operator", traced_as="person")
 
 
 @dataclass(frozen=True)
 class Driver:
-    """`values` holds the factor for each of the population's coupons."""
+    """A factor, with its effect on one population. `values` holds the factor for each of the population's coupons."""
 
     factor: Factor
     effect: FactorEffect
-    values: list[Any]
+    values: Sequence[Any]
 
     @property
     def sentence(self) -> str:
+        """The effect in words, or why there is none to tell."""
         effect, factor = self.effect, self.factor
         if effect.effect is None or effect.low is None or effect.high is None:
             return effect.warnings[0]
-        size = f"{wording.number(abs(effect.effect), 3)} MPa {'weaker' if effect.effect < 0 else 'stronger'}"
+        direction = "weaker" if effect.effect < 0 else "stronger"
+        size = f"{wording.number(abs(effect.effect), 3)} MPa {direction}"
         interval = f"(95 % interval {effect.low:+.3g} to {effect.high:+.3g} MPa)"
         if effect.span is None:
             return f"{factor.label} {effect.group} is {size} than the others {interval}."
         start, end = (wording.number(each, 3) for each in effect.span)
-        return f"{factor.label}: coupons are {size} at {end} than at {start} {factor.unit}".strip() + f" {interval}."
+        if factor.unit:
+            start = f"{start} {factor.unit}"
+        return f"{factor.label}: coupons are {size} at {end} than at {start} {interval}."
 
 
 @dataclass(frozen=True)
 class PopulationDrivers:
-    """`drivers` has the surest first."""
+    """The broken coupons of one population, and the effect of each factor on them, the surest first."""
 
-    field: ChartedField
+    field: StrengthField
     serials: list[str]
     strengths: list[float]
     mixes: int
     drivers: list[Driver]
     cautions: tuple[str, ...]
 
+    @property
+    def judged(self) -> list[Driver]:
+        """The drivers whose effect could be estimated."""
+        return [driver for driver in self.drivers if driver.effect.effect is not None]
+
+
+class StrengthFinding(NamedTuple):
+    """A factor that clearly drives a population's strength."""
+
+    population: PopulationDrivers
+    driver: Driver
+
+
+class _TestedCoupon(NamedTuple):
+    """What the analysis reads of a coupon. `lot` and `operator` are those of its mix."""
+
+    serial: str
+    strength_mpa: float
+    failure_mode: str | None
+    measurements: dict[str, float]
+    mix_id: int | None
+    lot: str | None
+    operator: str | None
+
 
 def strength_drivers(fleet: Fleet) -> list[PopulationDrivers]:
-    """The numeric factors are the age of the mix, each field that has a window, and any that coupons carry."""
-    columns = ("serial", "strength_mpa", "failure_mode", "mix", "measurements", *_OF_MIXES)
+    """Each population of a fleet's coupons against each factor.
+
+    The numeric factors are the age of the mix, each field that has a window, and any that coupons carry.
+    """
     with reading():
-        coupons: dict[ChartedField, list[Any]] = {
-            field: list(tested_coupons(fleet, field).order_by("pk").values(*columns))
-            for field in strength_fields(fleet).values()
-        }
-        carried = {key for rows in coupons.values() for row in rows for key in row["measurements"]}
+        populations = {field: _read_coupons(fleet, field) for field in strength_fields(fleet).values()}
+        carried: set[str] = set()
+        for coupon in chain.from_iterable(populations.values()):
+            carried.update(coupon.measurements)
         fields = {key: field for key, field in recipe_fields(fleet).items() if field.has_window or key in carried}
-        conditions = mix_conditions(fleet, fields.values()) if coupons else {}
+        conditions = mix_conditions(fleet, fields.values()) if populations else {}
     numeric = {key: Factor(key, key) for key in sorted(carried)}
-    numeric |= {MIX_AGE: Factor(MIX_AGE, "Mix age at bonding", "min")}
+    numeric[MIX_AGE] = Factor(MIX_AGE, "Mix age at bonding", "min")
     numeric |= {key: Factor(key, field.label, field.unit) for key, field in fields.items()}
-    return [_population(field, rows, numeric, conditions) for field, rows in coupons.items()]
+    return [_population_drivers(field, coupons, numeric, conditions) for field, coupons in populations.items()]
 
 
-def _population(
-    field: ChartedField, tested: list[Any], numeric: dict[str, Factor], conditions: dict[tuple[int, str], float]
+def _read_coupons(fleet: Fleet, field: StrengthField) -> list[_TestedCoupon]:
+    coupons = tested_coupons(fleet, field).annotate(lot=F("mix__lot__code"), operator=F("mix__by__username"))
+    return [_TestedCoupon._make(row) for row in coupons.order_by("pk").values_list(*_TestedCoupon._fields)]
+
+
+def _population_drivers(
+    field: StrengthField,
+    tested: list[_TestedCoupon],
+    numeric: dict[str, Factor],
+    conditions: Mapping[tuple[int, str], float],
 ) -> PopulationDrivers:
-    rows = [row for row in tested if row["failure_mode"] not in UNBROKEN]
-    strengths, mixes = [row["strength_mpa"] for row in rows], [row["mix"] for row in rows]
-    groups = {factor.key: [row[column] for row in rows] for column, factor in _OF_MIXES.items()}
-    numbers = {
-        key: [row["measurements"].get(key, conditions.get((row["mix"], key))) for row in rows] for key in numeric
+    coupons = [coupon for coupon in tested if coupon.failure_mode not in UNBROKEN]
+    strengths = [coupon.strength_mpa for coupon in coupons]
+    mixes = [coupon.mix_id for coupon in coupons]
+    groups = {
+        _ADHESIVE_LOT.key: [coupon.lot for coupon in coupons],
+        _MIX_OPERATOR.key: [coupon.operator for coupon in coupons],
     }
-    factors, values = numeric | {factor.key: factor for factor in _OF_MIXES.values()}, groups | numbers
+    numbers = {key: [_number_of(coupon, key, conditions) for coupon in coupons] for key in numeric}
     effects = factor_effects(strengths, mixes, categorical=groups, numeric=numbers)
+
+    factors = {**numeric, _ADHESIVE_LOT.key: _ADHESIVE_LOT, _MIX_OPERATOR.key: _MIX_OPERATOR}
+    values: dict[str, Sequence[Any]] = {**groups, **numbers}
     return PopulationDrivers(
         field=field,
-        serials=[row["serial"] for row in rows],
+        serials=[coupon.serial for coupon in coupons],
         strengths=strengths,
         mixes=len(set(mixes) - {None}),
         drivers=[Driver(factors[effect.name], effect, values[effect.name]) for effect in effects],
-        cautions=left_out(len(tested) - len(rows)),
+        cautions=unbroken_cautions(len(tested) - len(coupons)),
     )
 
 
-def findings(populations: list[PopulationDrivers]) -> list[tuple[PopulationDrivers, Driver]]:
+def _number_of(coupon: _TestedCoupon, key: str, conditions: Mapping[tuple[int, str], float]) -> float | None:
+    """A coupon's own measurement, or else that of the pads which its mix bonded."""
+    if key in coupon.measurements:
+        return coupon.measurements[key]
+    if coupon.mix_id is None:
+        return None
+    return conditions.get((coupon.mix_id, key))
+
+
+def findings(populations: list[PopulationDrivers]) -> list[StrengthFinding]:
     """The clear effects: lots and operators first, since those can be traced, and then the surest."""
-    clear = [(each, driver) for each in populations for driver in each.drivers if driver.effect.verdict == "clear"]
-    return sorted(clear, key=lambda found: (not found[1].factor.traced_as, found[1].effect.p_value))
+    clear = []
+    for population in populations:
+        clear += [
+            StrengthFinding(population, driver) for driver in population.drivers if driver.effect.verdict == "clear"
+        ]
+    return sorted(clear, key=lambda found: (not found.driver.factor.traced_as, found.driver.effect.p_value))

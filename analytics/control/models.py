@@ -1,14 +1,41 @@
 from django.db import models
 from django.utils import timezone
 
+from analytics.methods.control import SIGNALS, Baseline
 from process.fleets.models import Fleet
+from process.ledger.constraints import one_of
 from process.ledger.models import Evidence
 from process.people.models import User
 from process.rules.inputs import CODE_LENGTH
 
 
+class ChartKind(models.TextChoices):
+    """The control charts that can be drawn of a field."""
+
+    INDIVIDUALS = "individuals"
+    S = "s"
+    XBAR = "xbar"
+    RANGE = "range"
+    EWMA = "ewma"
+
+
+class PointKind(models.TextChoices):
+    """What a chart's point stands for. A coupon is a point of its own only if it has no mix."""
+
+    SEGMENT = "segment"
+    MIX = "mix"
+    COUPON = "coupon"
+
+
+# The charts that the background job searches for signals.
+WATCHED_CHARTS = (ChartKind.INDIVIDUALS, ChartKind.S)
+
+
 class FrozenBaseline(Evidence):
-    """A chart's newest one is in force. With no `estimates`, it lifts the one before it."""
+    """A decision to judge a field's points by the limits of a run of them, from `first` to `last`.
+
+    A field's newest one is in force. With no `estimates`, it lifts the one before it.
+    """
 
     fleet = models.ForeignKey(Fleet, models.PROTECT, related_name="+")
     field = models.CharField(max_length=CODE_LENGTH)
@@ -20,6 +47,13 @@ class FrozenBaseline(Evidence):
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
     entered_at = models.DateTimeField(default=timezone.now)
 
+    @property
+    def baseline(self) -> Baseline:
+        """The `estimates`, as the charts take them."""
+        if not self.estimates:
+            raise ValueError("This row lifts a baseline, and holds none.")
+        return Baseline(**self.estimates)
+
 
 class Signal(Evidence):
     """One rule that one point broke, with the limits of that moment.
@@ -30,10 +64,10 @@ class Signal(Evidence):
     fleet = models.ForeignKey(Fleet, models.PROTECT, related_name="+", db_index=False)
     field = models.CharField(max_length=CODE_LENGTH)
     label = models.TextField()
-    chart = models.CharField(max_length=16)
-    point_kind = models.CharField(max_length=16)
+    chart = models.CharField(max_length=16, choices=ChartKind)
+    point_kind = models.CharField(max_length=16, choices=PointKind)
     point = models.CharField(max_length=CODE_LENGTH)
-    rule = models.CharField(max_length=32)
+    rule = models.CharField(max_length=32, choices=[(rule, rule) for rule in SIGNALS])
     value = models.FloatField()
     center = models.FloatField()
     lower = models.FloatField()
@@ -50,12 +84,15 @@ class Signal(Evidence):
         constraints = [
             models.UniqueConstraint(
                 fields=["fleet", "field", "chart", "point_kind", "point", "rule"], name="signalled_once"
-            )
+            ),
+            one_of("chart", ChartKind.values),
+            one_of("point_kind", PointKind.values),
+            one_of("rule", SIGNALS),
         ]
 
 
 class Searched(models.Model):
-    """For each table that feeds the charts, the id up to which it has been searched for signals."""
+    """The id up to which one of the tables that feed the charts has been searched for signals."""
 
     table = models.CharField(max_length=64, primary_key=True)
     upto = models.BigIntegerField(default=0)

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from django.db import connection
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from analytics.control.fields import ChartedField
+from analytics.control.fields import ChartedField, StrengthField
+from analytics.control.models import PointKind
 from analytics.methods.control import Capability, Subgroups, capability
 from analytics.methods.control.subgroups import Floats
 from process.coupons.models import Coupon, CouponStatus
@@ -21,49 +20,91 @@ from process.travelers.models import Measurement, Record
 # The bond was at least this strong, so the number is no strength to average.
 UNBROKEN = ("fixture", "run_out")
 
-Window = tuple[float | None, float | None]
+_UNLIKE_LEFT_OUT = "Segments whose recipe version gives this field another unit or type are left out."
+
+# The lower and the upper end of a window.
+Bounds = tuple[float | None, float | None]
+
+
+class ChartPoint(NamedTuple):
+    """What one point of a chart stands for."""
+
+    kind: PointKind
+    name: str
 
 
 @dataclass(frozen=True)
 class ChartSeries:
-    """A point is a `segment`, a `mix`, or a `coupon` that has no mix: `kinds` says which, and `names` names it.
+    """The points of a field's charts. `kinds`, `names`, `times` and `subgroups` each have an entry for each point.
 
-    `values` holds every single one, in no order. `by_window` splits any point whose values were judged by
-    different windows, and `windows` goes with it.
+    `values` holds every single value, in no order. `by_window` is `subgroups` with any point split whose values
+    were judged by different windows, and `windows` goes with it.
     """
 
-    kinds: list[str]
+    kinds: list[PointKind]
     names: list[str]
     times: list[datetime]
     values: Floats
     subgroups: Subgroups
     by_window: Subgroups
-    windows: list[Window]
+    windows: list[Bounds]
     cautions: tuple[str, ...] = ()
 
+    def names_of(self, wanted: PointKind) -> list[str | None]:
+        """Each point's name, or None where it is of another kind."""
+        return [name if kind == wanted else None for kind, name in zip(self.kinds, self.names, strict=True)]
+
     def capability(self) -> tuple[Capability, ...]:
-        lower, upper = ([window[side] for window in self.windows] for side in (0, 1))
-        return capability(self.by_window, lower=lower, upper=upper) if self.windows else ()
+        """The capability against each window, the latest first."""
+        if not self.windows:
+            return ()
+        lower = [low for low, _ in self.windows]
+        upper = [high for _, high in self.windows]
+        return capability(self.by_window, lower=lower, upper=upper)
 
 
 def load_series(fleet: Fleet, field: ChartedField) -> ChartSeries:
-    return _strengths(fleet, field) if field.population else _measurements(fleet, field)
+    if isinstance(field, StrengthField):
+        return _strength_series(fleet, field)
+    return _measurement_series(fleet, field)
 
 
 def current_numbers(fleet: Fleet, field: ChartedField) -> QuerySet[Measurement]:
+    """The fleet's values of a field that count now, and are in the field's unit."""
     # Given a bare `WHERE current`, SQLite does not use the rest of the index.
     rows = Measurement.objects.filter(fleet=fleet, field=field.key, current__in=[True], number__isnull=False)
     return rows.exclude(traveler__recipe__in=field.unlike) if field.unlike else rows
 
 
-def tested_coupons(fleet: Fleet, field: ChartedField) -> QuerySet[Coupon]:
-    load, geometry = field.population or ("", "")
-    return Coupon.objects.filter(fleet=fleet, status=CouponStatus.TESTED, load=load, geometry=geometry)
+def tested_coupons(fleet: Fleet, field: StrengthField) -> QuerySet[Coupon]:
+    """The fleet's coupons of one population that have a result, and are not excluded."""
+    return Coupon.objects.filter(fleet=fleet, status=CouponStatus.TESTED, load=field.load, geometry=field.geometry)
 
 
-def left_out(unbroken: int) -> tuple[str, ...]:
-    words = f"Run-outs and fixture failures give only a lower bound, and are left out: {unbroken:,}."
-    return (words,) if unbroken else ()
+def strength_point(serial: str, mix: str | None) -> ChartPoint:
+    """The point that a coupon is part of. Those of a mix were made together, as a segment's pads were."""
+    if mix:
+        return ChartPoint(PointKind.MIX, mix)
+    return ChartPoint(PointKind.COUPON, serial)
+
+
+def unbroken_cautions(count: int) -> tuple[str, ...]:
+    """A caution that so many unbroken coupons are left out, unless there are none."""
+    if not count:
+        return ()
+    return (f"Run-outs and fixture failures give only a lower bound, and are left out: {count:,}.",)
+
+
+class _ValueRun(NamedTuple):
+    """The values of one record that were judged by one window: whose they are, and how many."""
+
+    traveler_id: int
+    record_id: int
+    low: float | None
+    high: float | None
+    size: int
+    performed_at: datetime
+    serial: str
 
 
 class _OfRecord(Subquery):
@@ -76,75 +117,94 @@ class _OfRecord(Subquery):
         return []
 
 
-def _measurements(fleet: Fleet, field: ChartedField) -> ChartSeries:
-    """A segment's time is that of its earliest value that counts, so a reworked pad does not move it."""
-    # The values come bare, in the order of their index, and a second query says whose each run of them is.
-    run = ("traveler_id", "record_id", "low", "high")
-    rows: Any = current_numbers(fleet, field).order_by(*run)
-    about = {"at": _OfRecord("performed_at"), "serial": _OfRecord("traveler__segment__serial")}
-    with reading(), connection.cursor() as cursor:
-        cursor.execute(*rows.values_list("number").query.sql_with_params())
-        values = np.fromiter(chain.from_iterable(cursor.fetchall()), np.float64)
-        counted = rows.values(*run).annotate(size=Count("*"), **about)
-        runs = list(counted.values_list(*run, "size", *about, named=True))
+def _measurement_series(fleet: Fleet, field: ChartedField) -> ChartSeries:
+    """A point for each segment. Its time is that of its earliest value that counts, so a rework does not move it."""
+    runs, values = _read_runs(fleet, field)
     if field.scope == "segment":
         runs, values = _without_carried(runs, values)
-    in_time = sorted(runs, key=lambda each: (each.at, each.traveler_id))
-    firsts: dict[int, Any] = {}
-    for each in in_time:
-        firsts.setdefault(each.traveler_id, each)
-    point = {traveler: place for place, traveler in enumerate(firsts)}
-    parts = dict.fromkeys(
-        (each.traveler_id, each.low, each.high) for each in sorted(in_time, key=lambda each: point[each.traveler_id])
-    )
-    part = {key: place for place, key in enumerate(parts)}
 
-    def grouped(owners: list[int], size: int) -> Subgroups:
-        sizes = np.array([each.size for each in runs], dtype=np.int64)
-        return Subgroups.from_owners(values, np.repeat(np.array(owners, dtype=np.int64), sizes), size)
+    in_time = sorted(runs, key=lambda run: (run.performed_at, run.traveler_id))
+    first_runs: dict[int, _ValueRun] = {}
+    for run in in_time:
+        first_runs.setdefault(run.traveler_id, run)
+    point_of = {traveler: place for place, traveler in enumerate(first_runs)}
 
-    unlike = "Segments whose recipe version gives this field another unit or type are left out."
+    # A part is what a point has of one window.
+    part_of: dict[tuple[int, float | None, float | None], int] = {}
+    for run in sorted(in_time, key=lambda run: point_of[run.traveler_id]):
+        part_of.setdefault((run.traveler_id, run.low, run.high), len(part_of))
+
+    sizes = np.array([run.size for run in runs], dtype=np.int64)
+    points = np.array([point_of[run.traveler_id] for run in runs], dtype=np.int64)
+    parts = np.array([part_of[run.traveler_id, run.low, run.high] for run in runs], dtype=np.int64)
     return ChartSeries(
-        kinds=["segment"] * len(firsts),
-        names=[each.serial for each in firsts.values()],
-        times=[each.at for each in firsts.values()],
+        kinds=[PointKind.SEGMENT] * len(first_runs),
+        names=[run.serial for run in first_runs.values()],
+        times=[run.performed_at for run in first_runs.values()],
         values=values,
-        subgroups=grouped([point[each.traveler_id] for each in runs], len(point)),
-        by_window=grouped([part[each.traveler_id, each.low, each.high] for each in runs], len(part)),
-        windows=[key[1:] for key in part],
-        cautions=(unlike,) if field.unlike else (),
+        subgroups=Subgroups.from_owners(values, np.repeat(points, sizes), len(point_of)),
+        by_window=Subgroups.from_owners(values, np.repeat(parts, sizes), len(part_of)),
+        windows=[(low, high) for _, low, high in part_of],
+        cautions=(_UNLIKE_LEFT_OUT,) if field.unlike else (),
     )
 
 
-def _without_carried(runs: list[Any], values: Floats) -> tuple[list[Any], Floats]:
-    """A record for some of the pads repeats the segment's own values. That is no second reading."""
-    parts = np.split(values, np.cumsum([each.size for each in runs]))
-    kept: dict[Any, tuple[Any, Floats]] = {}
-    for each, part in zip(runs, parts[:-1], strict=True):
-        kept.setdefault((each.traveler_id, each.low, each.high, part.tobytes()), (each, part))
-    return [each for each, _ in kept.values()], np.concatenate([parts[-1], *(part for _, part in kept.values())])
+def _read_runs(fleet: Fleet, field: ChartedField) -> tuple[list[_ValueRun], Floats]:
+    """A field's runs, and all their values in the same order.
+
+    The values come bare, in the order of their index, which is much faster than reading each with its owner.
+    """
+    run_columns = ("traveler_id", "record_id", "low", "high")
+    rows = current_numbers(fleet, field).order_by(*run_columns)
+    grouped = rows.values(*run_columns).annotate(
+        size=Count("*"),
+        performed_at=_OfRecord("performed_at"),
+        serial=_OfRecord("traveler__segment__serial"),
+    )
+    with reading():
+        values = np.array(list(rows.values_list("number", flat=True)), dtype=np.float64)
+        runs = [_ValueRun._make(row) for row in grouped.values_list(*_ValueRun._fields)]
+    return runs, values
 
 
-def _strengths(fleet: Fleet, field: ChartedField) -> ChartSeries:
-    """The coupons of a mix were made together, as a segment's pads were, so they are one point."""
-    rows = tested_coupons(fleet, field).annotate(at=Coalesce("mix__mixed_at", "tested_at", "entered_at"))
-    points: dict[tuple[str, str], tuple[datetime, list[float | None]]] = {}
+def _without_carried(runs: list[_ValueRun], values: Floats) -> tuple[list[_ValueRun], Floats]:
+    """The runs and values, less those that a record for some of the pads repeats from an earlier one of the segment."""
+    seen = set()
+    kept_runs = []
+    is_kept = np.zeros(len(values), dtype=bool)
+    end = 0
+    for run in runs:
+        start, end = end, end + run.size
+        reading_key = (run.traveler_id, run.low, run.high, values[start:end].tobytes())
+        if reading_key not in seen:
+            seen.add(reading_key)
+            kept_runs.append(run)
+            is_kept[start:end] = True
+    return kept_runs, values[is_kept]
+
+
+def _strength_series(fleet: Fleet, field: StrengthField) -> ChartSeries:
+    """A point for each mix, and for each coupon that has none."""
+    coupons = tested_coupons(fleet, field).annotate(at=Coalesce("mix__mixed_at", "tested_at", "entered_at"))
+    rows = coupons.order_by("at", "pk").values_list("serial", "mix__code", "at", "strength_mpa", "failure_mode")
+    times: dict[ChartPoint, datetime] = {}
+    strengths: dict[ChartPoint, list[float | None]] = {}
     unbroken = 0
-    for serial, mix, at, strength, mode in rows.order_by("at", "pk").values_list(
-        "serial", "mix__code", "at", "strength_mpa", "failure_mode"
-    ):
-        if mode in UNBROKEN:
+    for serial, mix, at, strength, failure_mode in rows:
+        if failure_mode in UNBROKEN:
             unbroken += 1
-        else:
-            points.setdefault(("mix", mix) if mix else ("coupon", serial), (at, []))[1].append(strength)
-    subgroups = Subgroups.from_values([values for _, values in points.values()])
+            continue
+        point = strength_point(serial, mix)
+        times.setdefault(point, at)
+        strengths.setdefault(point, []).append(strength)
+    subgroups = Subgroups.from_values(list(strengths.values()))
     return ChartSeries(
-        kinds=[kind for kind, _ in points],
-        names=[name for _, name in points],
-        times=[at for at, _ in points.values()],
-        values=np.array([value for _, values in points.values() for value in values], dtype=np.float64),
+        kinds=[point.kind for point in times],
+        names=[point.name for point in times],
+        times=list(times.values()),
+        values=np.array([strength for own in strengths.values() for strength in own], dtype=np.float64),
         subgroups=subgroups,
         by_window=subgroups,
-        windows=[(None, None)] * len(points),
-        cautions=left_out(unbroken),
+        windows=[(None, None)] * len(times),
+        cautions=unbroken_cautions(unbroken),
     )

@@ -61,8 +61,11 @@ def lift_baseline(*, fleet: Fleet, field: str, reason: str, actor: User) -> None
 
 
 def _place(series: ChartSeries, name: str, field: str) -> int:
+    """The place of the point with this name. `field` is the input that gave the name."""
     places = [place for place, each in enumerate(series.names) if fold(each) == fold(name)]
-    if len(places) != 1:
-        fault = "names both a mix and a coupon. Choose a point beside it" if places else "is not a point of this chart"
-        raise Invalid(f"{name[:CODE_LENGTH]!r} {fault}.", field=field)
+    shown = repr(name[:CODE_LENGTH])
+    if not places:
+        raise Invalid(f"{shown} is not a point of this chart.", field=field)
+    if len(places) > 1:
+        raise Invalid(f"{shown} names both a mix and a coupon. Choose a point beside it.", field=field)
     return places[0]

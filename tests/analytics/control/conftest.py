@@ -1,8 +1,8 @@
 import pytest
 
-from tests.charted import Bench
+from tests.charted import GaugingBench
 
 
 @pytest.fixture
 def bench(operator, engineer):
-    return Bench(operator, engineer)
+    return GaugingBench(operator, engineer)

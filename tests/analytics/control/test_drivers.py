@@ -6,6 +6,7 @@ from analytics.control.drivers import strength_drivers
 from process.quality.services import raise_nonconformance
 from process.supplies.services import add_lot
 from tests.coupons import add_coupon, add_paper_coupons
+from tests.pages import elements, text, texts
 from tests.shop import LATER
 
 PADS = [f"A{n:02}" for n in range(1, 28)]
@@ -29,16 +30,18 @@ def test_a_weak_lot_is_named_first_with_a_link_to_its_trace(shop, api, signed_in
     assert (lot["effect_mpa"], lot["low_mpa"], lot["high_mpa"]) == pytest.approx((-3, -3 - reach, -3 + reach), 1e-4)
     asked = {"mix-operator", "mix_age_minutes", "room_humidity_pct", "bondline_mm", "primer_thickness_um"}
     assert asked | {"effective_depth_um"} <= {factor["factor"] for factor in population["factors"]}
-    text = signed_in(shop.engineer).get("/fleets/SECTOR/drivers/").text
-    assert "Adhesive lot AD/2 is 3 MPa weaker than the others" in text
-    assert '/trace/?kind=lot&amp;code=AD/2">Trace AD/2' in text
+    page = signed_in(shop.engineer).get("/fleets/SECTOR/drivers/")
+    assert text(page, "main .notice.error strong").startswith("Adhesive lot AD/2 is 3 MPa weaker than the others (")
+    assert text(page, "main .notice.error a") == "Trace AD/2"
+    assert elements(page, "main .notice.error a")[0]["href"] == "/trace/?kind=lot&code=AD/2"
+    assert text(page, "#factor h2") == "Adhesive lot"
 
 
 def test_with_few_mixes_the_page_says_that_it_cannot_tell(shop, signed_in):
-    page = signed_in(shop.engineer)
-    assert "No tested coupon yet" in page.get("/fleets/SECTOR/drivers/").text
+    client = signed_in(shop.engineer)
+    assert text(client.get("/fleets/SECTOR/drivers/"), "main .empty").startswith("No tested coupon yet")
     add_paper_coupons(shop.fleet, shop.engineer, mix=shop.mix().code)
-    assert "Too few mixes to tell." in page.get("/fleets/SECTOR/drivers/").text
+    assert texts(client.get("/fleets/SECTOR/drivers/"), "main .notice strong") == ["Too few mixes to tell."]
 
 
 def test_a_coupons_own_measurement_comes_before_that_of_its_mixs_pads(shop):

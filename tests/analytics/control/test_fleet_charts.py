@@ -1,3 +1,5 @@
+import csv
+import json
 from itertools import pairwise
 from statistics import mean, stdev
 
@@ -8,6 +10,7 @@ from process.ledger.models import Event
 from process.travelers.services.recording import record_step
 from tests.charted import publish_gauging
 from tests.coupons import add_coupon
+from tests.pages import elements, text, texts
 
 GAP = "fleets/GAUGED/charts/gap_mm/"
 
@@ -21,13 +24,22 @@ def column(chart, key):
     return [point[key] for point in chart["points"]]
 
 
-def test_limits_are_the_centre_and_2_66_mean_moving_ranges(bench, client):
+def traces(page):
+    """The traces of a page's first plot, by name."""
+    figure = json.loads(elements(page, "figure.plot")[0]["data-figure"])
+    return {trace["name"]: trace for trace in figure["data"]}
+
+
+def test_limits_are_the_centre_and_2_66_mean_moving_ranges(bench, client, signed_in):
     bench.steady(6)
     chart = client.get(GAP).json()
     assert (chart["center"], chart["lower"], chart["upper"]) == pytest.approx((10.5, 7.84, 13.16))
     assert column(chart, "segment") == [f"G-{n}" for n in range(1, 7)]
     assert column(chart, "value") == [10, 11] * 3
     assert column(chart, "signals") == [[]] * 6
+    drawn = traces(signed_in(bench.engineer).get(f"/{GAP}"))
+    assert list(drawn) == ["Mean", "Signal", "Centre", "Control limits", "Lower limit"]
+    assert drawn["Control limits"]["y"] == pytest.approx([13.16, 13.16])
 
 
 def test_points_follow_the_time_of_the_work_and_not_of_its_entry(bench, client):
@@ -67,11 +79,15 @@ def test_with_too_few_points_or_no_scatter_there_are_no_limits(bench, client, si
     chart = client.get(GAP).json()
     assert (chart["lower"], chart["upper"]) == (None, None)
     assert reason in chart["reason"]
-    page = signed_in(bench.engineer)
-    for kind in ("individuals", "xbar", "ewma"):
-        text = page.get(f"/{GAP}", {"chart": kind}).text
-        assert "Control limits" not in text
-        assert (reason if subgroups else "No value yet") in text
+    browser = signed_in(bench.engineer)
+    for kind, measure in (("individuals", "Mean"), ("xbar", "Mean"), ("ewma", "EWMA")):
+        page = browser.get(f"/{GAP}", {"chart": kind})
+        if subgroups:
+            assert list(traces(page)) == [measure, "Signal"]
+            assert reason in texts(page, "main .notice")[0]
+        else:
+            assert text(page, "main .empty").startswith("No value yet")
+            assert elements(page, "figure.plot") == []
 
 
 def test_each_value_is_judged_by_the_window_of_its_own_recipe_version(bench, client):
@@ -154,13 +170,23 @@ def test_a_baseline_needs_a_reason_and_enough_points(bench, client, body, status
 
 def test_an_engineer_freezes_a_baseline_on_its_page(bench, signed_in):
     bench.steady(6)
-    page = signed_in(bench.engineer)
-    assert "G-6" in page.get(f"/{GAP}baseline/").text
-    text = page.post(f"/{GAP}baseline/", {"first": "G-1", "last": "G-5", "reason": "<b>"}, follow=True).text
-    assert "frozen at those of G-1 to G-5" in text
-    assert "<b>" not in text
-    assert "Freeze baseline" not in signed_in(bench.operator).get(f"/{GAP}").text
-    assert len(b"".join(page.get(f"/{GAP}", {"export": "csv"}).streaming_content).splitlines()) == 7
+    browser = signed_in(bench.engineer)
+    assert elements(browser.get(f"/{GAP}baseline/"), "[name=last] option[selected]")[0]["value"] == "G-6"
+    page = browser.post(f"/{GAP}baseline/", {"first": "G-1", "last": "G-5", "reason": "<b>"}, follow=True)
+    assert texts(page, "main p.muted")[0].startswith("Limits are frozen at those of G-1 to G-5 (5 points)")
+    assert text(page, "main .typed") == "<b>"
+    buttons = "a[href*='/baseline/']"
+    assert texts(page, buttons) == ["Freeze baseline", "Lift baseline"]
+    operators_page = signed_in(bench.operator).get(f"/{GAP}")
+    assert (text(operators_page, "main .typed"), texts(operators_page, buttons)) == ("<b>", [])
+
+
+def test_the_export_has_a_row_for_each_point(bench, signed_in):
+    bench.steady(6)
+    exported = b"".join(signed_in(bench.engineer).get(f"/{GAP}", {"export": "csv"}).streaming_content)
+    points = csv.DictReader(exported.decode("utf-8-sig").splitlines())
+    expected = [(f"G-{number + 1}", 10 + number % 2) for number in range(6)]
+    assert [(point["segment"], float(point["value"])) for point in points] == expected
 
 
 def test_strength_has_a_point_for_each_mix_of_one_population(shop, client, signed_in):
@@ -175,19 +201,22 @@ def test_strength_has_a_point_for_each_mix_of_one_population(shop, client, signe
     chart = client.get(address).json()
     assert [(p["mix"], p["coupon"], p["value"]) for p in chart["points"]] == [(mix, None, 14), (None, "T3", 12)]
     assert sum(chart["histogram"]["counts"]) == 3
-    assert "/fleets/SECTOR/coupons/T3/" in signed_in(actor).get(f"/{address}").text
+    links = traces(signed_in(actor).get(f"/{address}"))["Mean"]["customdata"]
+    assert links == [f"/mixes/{mix}/", "/fleets/SECTOR/coupons/T3/"]
 
 
 def test_every_number_of_the_recipe_has_a_chart_and_nothing_else_does(bench, client, signed_in):
     assert [row["field"] for row in client.get("fleets/GAUGED/charts/").json()["results"]] == ["gap_mm", "room_c"]
-    assert f"/{GAP}" in signed_in(bench.operator).get("/fleets/GAUGED/charts/").text
+    links = elements(signed_in(bench.operator).get("/fleets/GAUGED/charts/"), "main table a")
+    assert [link["href"] for link in links] == [f"/{GAP}", "/fleets/GAUGED/charts/room_c/"]
     assert client.get("fleets/GAUGED/charts/clean/").status_code == 404
     assert client.get(GAP, chart="pie").status_code == 400
 
 
-def test_a_token_limited_to_another_fleet_sees_no_chart(bench, fleet, api):
+def test_a_token_limited_to_another_fleet_sees_no_chart(bench, fleet, api, client):
     limited = api(bench.engineer, fleets=["SECTOR"])
     for path in (GAP, "fleets/GAUGED/charts/", "fleets/GAUGED/drivers/"):
+        assert client.get(path).status_code == 200
         assert limited.get(path).status_code == 404
     assert limited.post(f"{GAP}baseline/", {"reason": "Steady"}).status_code == 404
 

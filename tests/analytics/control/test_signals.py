@@ -1,17 +1,20 @@
 import json
 import re
 
-from django.db import connection
+import pytest
+from django.db import IntegrityError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 
 from analytics.control.models import Searched, Signal
 from analytics.control.services import freeze_baseline
-from analytics.control.signals import JOB, recent_signals
+from analytics.control.signal_search import JOB
+from analytics.control.signals import recent_signals
 from process.ledger import jobs
 from process.ledger.models import Event
 from process.ledger.verification import verify_rows
 from process.travelers.services.corrections import correct_record
 from tests.coupons import add_coupon
+from tests.pages import rows, text
 
 
 def announced():
@@ -34,8 +37,11 @@ def test_a_new_signal_is_one_event_however_often_the_search_is_redone(bench, api
     assert (line["point"], line["url"]) == ("G-13", "/fleets/GAUGED/charts/gap_mm/")
     assert api(bench.engineer).get("signals/", rule="beyond_limits").json()["results"][0]["value"] == 30
     assert api(bench.engineer, fleets=["SECTOR"]).get("signals/").json()["results"] == []
-    assert "G-13" in signed_in(bench.engineer).get("/signals/").text
-    assert "Beyond a control limit at G-13" in signed_in(bench.engineer).get("/fleets/GAUGED/charts/").text
+    client = signed_in(bench.engineer)
+    [row] = rows(client.get("/signals/", {"rule": "beyond_limits"}))
+    assert row[:4] == ["GAUGED", "Gap, mm", "individuals", "G-13"]
+    recent = text(client.get("/fleets/GAUGED/charts/"), "[aria-label='Recent signals'] li")
+    assert recent.startswith("Gap, mm: Beyond a control limit at G-13.")
     verify_rows()
 
 
@@ -70,7 +76,7 @@ def test_a_corrected_slip_stays_on_record_and_leaves_the_home_page(bench):
     bench.steady(12)
     slip = bench.gauge([10, 10.5, 95]).record
     announced()
-    assert recent_signals()
+    assert [chart["point"] for chart in recent_signals()] == ["G-13"]
     pads = [{"pad": "A03", "values": {"gap_mm": 9.5}}]
     correct_record(segment="G-13", record=slip.id, pads=pads, reason="Typo", actor=bench.operator)
     assert len(announced()) == 1
@@ -86,6 +92,15 @@ def test_a_weak_coupon_signals(fleet, engineer):
     assert recent_signals(fleet)[0]["point"] == "T12"
 
 
+@pytest.mark.parametrize("column", ["chart", "point_kind", "rule"])
+def test_the_database_refuses_an_unknown_word_in_a_signal(bench, column):
+    bench.steady(12)
+    bench.gauge([29.5, 30, 30.5])
+    announced()
+    with pytest.raises(IntegrityError, match=f"known_{column}"), transaction.atomic():
+        Signal.objects.filter(point="G-13", rule="beyond_limits").update(**{column: "other"})
+
+
 def test_a_sweep_with_nothing_new_reads_nothing(bench, django_assert_num_queries):
     with django_assert_num_queries(0):
         JOB.work(7, 7)
@@ -98,8 +113,6 @@ def test_a_step_is_searched_on_its_own_charts_alone_and_a_quiet_chart_stores_not
     with CaptureQueriesContext(connection) as queries:
         JOB.work(JOB.cursor(), jobs.head_number())
     sql = [query["sql"] for query in queries]
-    read = {
-        field for text in sql if "travelers_measurement" in text for field in re.findall(r'"field" = \'(\w+)', text)
-    }
-    assert read == {"dx_mm", "dy_mm"}
-    assert sum("FROM ledger_head" in text for text in sql) == 1
+    of_measurements = " ".join(statement for statement in sql if "travelers_measurement" in statement)
+    assert set(re.findall(r'"field" = \'(\w+)', of_measurements)) == {"dx_mm", "dy_mm"}
+    assert sum("FROM ledger_head" in statement for statement in sql) == 1

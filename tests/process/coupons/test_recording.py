@@ -1,6 +1,7 @@
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from django.db import IntegrityError, transaction
 
 from process.coupons.entries import CouponEntry
 from process.coupons.models import Coupon, Result
@@ -40,6 +41,7 @@ def test_a_different_result_needs_a_reason_and_both_stay(fleet, operator):
     with pytest.raises(Conflict, match="strength_mpa 14, not 12") as refused:
         add_coupon(fleet, operator, "t1", 12)
     assert refused.value.code == "result_differs"
+    assert refused.value.faults[0].facts == ("T1 is on record with strength_mpa 14, not 12.",)
     add_coupon(fleet, operator, "T1", 12, reason="Misread")
     assert list(Result.objects.order_by("pk").values_list("strength_mpa", "reason")) == [(14, ""), (12, "Misread")]
 
@@ -54,8 +56,9 @@ def test_the_same_result_again_changes_nothing(fleet, operator):
 def test_a_late_failure_mode_needs_a_reason_but_a_late_area_does_not(fleet, operator):
     add_coupon(fleet, operator, "T1", 14)
     assert add_coupon(fleet, operator, "T1", area_mm2=500, peak_load_n=7010).strength_mpa == 14
-    with pytest.raises(Conflict):
+    with pytest.raises(Conflict) as refused:
         add_coupon(fleet, operator, "T1", failure_mode="run_out")
+    assert refused.value.code == "result_differs"
 
 
 def test_a_corrected_area_corrects_the_strength(fleet, operator):
@@ -85,6 +88,15 @@ def test_every_bad_row_is_listed_and_nothing_is_stored(fleet, operator):
         *[(7, "load"), (7, "mix"), (8, "serial"), (9, "tested_at"), (10, "strength_mpa"), (11, "bondline_mm")],
     ]
     assert not Coupon.objects.exists()
+
+
+@pytest.mark.parametrize("column", ["status", "load", "geometry", "failure_mode"])
+def test_the_database_refuses_an_unknown_word(fleet, operator, column):
+    add_coupon(fleet, operator, "T1", 14)
+    models = [Coupon] if column == "status" else [Coupon, Result]
+    for model in models:
+        with pytest.raises(IntegrityError, match=f"known_{column}"), transaction.atomic():
+            model.objects.update(**{column: "other"})
 
 
 def test_too_many_are_refused(fleet, operator):

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.coupons import make_mix
+from tests.pages import elements, rows, text
 
 
 @pytest.fixture
@@ -17,5 +18,8 @@ def test_the_mix_page_registers_lists_and_labels_its_coupons(mix, fleet, operato
     page = client.post("/mixes/M-1/coupons/new", {**form, "serials": "X1\r\nX/2\r\n"}, follow=True)
     serials = ["M-1-T1", "M-1-T2", "M-1-T3", "M-1-T4", "X1", "X/2"]
     assert list(mix.coupons.order_by("pk").values_list("serial", flat=True)) == serials
-    assert "/fleets/SECTOR/coupons/X~2/result/" in page.text
-    assert client.get(f"/labels/?{page.context['labels']['SECTOR']}", follow=True).status_code == 200
+    assert [row[0] for row in rows(page, "[aria-label=Coupons]")] == serials
+    assert text(page, "a[href='/fleets/SECTOR/coupons/X~2/result/']") == "Enter result"
+    [link] = elements(page, "a[href^='/labels/?kind=coupon']")
+    labels = text(client.get(link["href"], follow=True), "body").split()
+    assert set(serials) <= set(labels)
