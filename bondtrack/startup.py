@@ -25,10 +25,14 @@ def connect() -> None:
 
 
 def prepare(*, shipped: bool = True) -> None:
-    """Set Django up, bring the tables up to date and, if asked, install what ships. Safe to repeat."""
+    """Set Django up, bring the tables up to date and, if asked, install what ships. Safe to repeat.
+
+    Without `shipped`, it changes nothing in a database that is up to date, so that `verify` judges it as it was.
+    """
     with alone():
-        _refuse_a_later_releases_data()
-        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+        is_upgrade = _migrate()
+        if is_upgrade or shipped:
+            fill_derived()
         if shipped:
             install_shipped()
 
@@ -49,12 +53,26 @@ def alone() -> Iterator[None]:
         yield
 
 
-def _refuse_a_later_releases_data() -> None:
+def _migrate() -> bool:
+    """Apply the migrations that the database lacks, and say whether it lacked any."""
     from django.db.migrations.loader import MigrationLoader
 
     loader = MigrationLoader(connection)
-    if set(loader.applied_migrations) - set(loader.disk_migrations):
+    applied, known = set(loader.applied_migrations), set(loader.disk_migrations)
+    if applied - known:
         raise Conflict("A later release of BondTrack has used this database. Install it, or restore an older backup.")
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+    return applied != known
+
+
+def fill_derived() -> None:
+    """Fill what is derived from the records where older data lacks it.
+
+    This is no migration, because it runs today's replay, which needs every table as it is today.
+    """
+    from process.travelers.pad_work import fill_missing
+
+    fill_missing()
 
 
 def install_shipped() -> None:

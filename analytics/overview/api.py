@@ -3,7 +3,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from analytics.control.fields import recipe_fields
-from analytics.overview.matters import KINDS
+from analytics.overview.action_items import ITEM_KINDS
 from analytics.overview.mirror import Mirror, choose_field, load_mirror
 from analytics.overview.pace import Pace, load_pace
 from analytics.overview.today import SHOWN_OF_EACH, SHOWN_OF_ONE, Overview, load_today
@@ -21,7 +21,7 @@ class Today(Endpoint):
     fleet_aware = True
 
     @extend_schema(
-        parameters=[OpenApiParameter("kind", str, enum=list(KINDS), description=_KIND)],
+        parameters=[OpenApiParameter("kind", str, enum=list(ITEM_KINDS), description=_KIND)],
         responses=dataclass_reply(Overview, "Today"),
     )
     def get(self, request: Request) -> Response:

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from analytics.control.fields import ChartedField
-from analytics.overview.mirror import Segment, Values
+from analytics.overview.mirror import MappedSegment, ValueSpread
 from process.recipes.models import Recipe
 from process.rules.wording import number
+from process.travelers.states import TravelerStatus
 
 MOST_BANDS = 8
-STATISTICS: dict[str, tuple[str, Callable[[Values], float]]] = {
+STATISTICS: dict[str, tuple[str, Callable[[ValueSpread], float]]] = {
     "mean": ("Mean", lambda values: values.mean),
     "min": ("Lowest", lambda values: values.min),
     "max": ("Highest", lambda values: values.max),
@@ -26,19 +27,22 @@ _BANDS = ((255, 246, 200), (150, 212, 178), (52, 160, 190), (38, 84, 160), (28, 
 
 @dataclass(frozen=True, eq=False)
 class Shade:
+    """One entry of a map's legend. `fill` is a colour such as `#a8dfbd`."""
+
     label: str
     mark: str
     fill: str
 
     @property
     def ink(self) -> str:
+        """A colour for the mark that shows against the fill."""
         red, green, blue = bytes.fromhex(self.fill[1:])
         return "#fff" if 0.3 * red + 0.59 * green + 0.11 * blue < 125 else "#17212b"
 
 
 @dataclass(frozen=True)
 class Colouring:
-    """`painted` gives, by serial, a segment's shade and what to say of it."""
+    """One way to colour a map. `painted` gives, by serial, a segment's shade and what to say of it."""
 
     title: str
     shades: Sequence[Shade]
@@ -52,11 +56,11 @@ class Colouring:
 
 ON_HOLD = Shade("On hold", "!", "#c62a1f")
 SCRAPPED = Shade("Scrapped", "×", "#3a434d")
-_BY_STATUS = {
-    "finished": Shade("Finished", "✓", "#a8dfbd"),
-    "released": Shade("Released", "★", "#1c7a4a"),
-    "on_hold": ON_HOLD,
-    "scrapped": SCRAPPED,
+_BY_STATUS: dict[str, Shade] = {
+    TravelerStatus.FINISHED: Shade("Finished", "✓", "#a8dfbd"),
+    TravelerStatus.RELEASED: Shade("Released", "★", "#1c7a4a"),
+    TravelerStatus.ON_HOLD: ON_HOLD,
+    TravelerStatus.SCRAPPED: SCRAPPED,
 }
 
 
@@ -70,12 +74,13 @@ def _blend(stops: Sequence[tuple[int, int, int]], index: int, size: int) -> str:
 def step_names(recipes: Sequence[Recipe]) -> dict[str, str]:
     """The steps of several versions, in the order and the words of the first that has each."""
     names: dict[str, str] = {}
-    for step in (step for recipe in recipes for step in recipe.definition.in_order):
-        names.setdefault(step.key, step.name)
+    for recipe in recipes:
+        for step in recipe.definition.in_order:
+            names.setdefault(step.key, step.name)
     return names
 
 
-def by_progress(segments: Sequence[Segment], steps: dict[str, str]) -> Colouring:
+def by_progress(segments: Sequence[MappedSegment], steps: dict[str, str]) -> Colouring:
     at_step = {
         key: Shade(f"At {name}", str(index + 1), _blend(_STEPS, index, len(steps)))
         for index, (key, name) in enumerate(steps.items())
@@ -85,19 +90,26 @@ def by_progress(segments: Sequence[Segment], steps: dict[str, str]) -> Colouring
     return Colouring("Progress", [*at_step.values(), *_BY_STATUS.values()], painted)
 
 
-def by_holds(segments: Sequence[Segment]) -> Colouring:
+def by_holds(segments: Sequence[MappedSegment]) -> Colouring:
     earlier, never = Shade("Held before", "▲", "#f5c96b"), Shade("Never held", "·", "#b9cde3")
     painted = {}
     for segment in segments:
         waiting, closed = segment.open_nonconformances, segment.closed_nonconformances
-        shade = SCRAPPED if segment.status == "scrapped" else ON_HOLD if waiting else earlier if closed else never
+        if segment.status == TravelerStatus.SCRAPPED:
+            shade = SCRAPPED
+        elif waiting:
+            shade = ON_HOLD
+        elif closed:
+            shade = earlier
+        else:
+            shade = never
         counts = f", nonconformances: {waiting} open, {closed} closed" if waiting or closed else ""
         painted[segment.serial] = shade, shade.label + counts
     return Colouring("Holds", [ON_HOLD, earlier, never, SCRAPPED], painted)
 
 
-def by_measurement(segments: Sequence[Segment], field: ChartedField, statistic: str) -> Colouring:
-    """A segment with a value outside the window has its own shade, and does not stretch the others' scale."""
+def by_measurement(segments: Sequence[MappedSegment], field: ChartedField, statistic: str) -> Colouring:
+    """Bands of a field's values. A segment outside the window has its own shade, and does not stretch the scale."""
     word, of = STATISTICS[statistic]
     numbers = {each.serial: float(f"{of(each.values):.12g}") for each in segments if each.values}
     edges = band_edges([numbers[each.serial] for each in segments if each.values and not each.values.outside])
@@ -108,7 +120,8 @@ def by_measurement(segments: Sequence[Segment], field: ChartedField, statistic: 
     outside, missing = Shade("Outside the window", "!", ON_HOLD.fill), Shade("Not measured", "–", "#b9c1ca")
     painted = {}
     for segment in segments:
-        if (values := segment.values) is None:
+        values = segment.values
+        if values is None:
             painted[segment.serial] = missing, missing.label
             continue
         value = numbers[segment.serial]
@@ -118,7 +131,8 @@ def by_measurement(segments: Sequence[Segment], field: ChartedField, statistic: 
         else:
             painted[segment.serial] = bands[bisect_right(edges, value, 1, len(bands)) - 1], words
     title = f"{field.title}: {word.lower()} of each segment's pads" if field.scope == "pad" else field.title
-    return Colouring(title, [*bands, *[outside] * field.has_window, missing], painted)
+    shades = [*bands, outside, missing] if field.has_window else [*bands, missing]
+    return Colouring(title, shades, painted)
 
 
 def _span(low: float, high: float) -> str:

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
 from analytics.overview.colourings import Colouring
-from analytics.overview.mirror import Mirror, Segment
+from analytics.overview.mirror import MappedSegment, Mirror
 from process.fleets.layouts import Layout
 
 PITCH = 100
@@ -33,7 +33,7 @@ def _addresses(name: str, *args: str) -> Callable[[str], str]:
 
 
 class _Canvas:
-    """Takes centres in pitches, with y upward."""
+    """The SVG elements of a map so far. Its methods take centres in pitches, with y upward."""
 
     def __init__(self, fleet: str, colouring: Colouring) -> None:
         self.parts: list[str] = []
@@ -47,11 +47,12 @@ class _Canvas:
         }
 
     def at(self, x: float, y: float) -> str:
+        """The attribute that puts an element there. The frame then takes that point in."""
         self.xs.append(x)
         self.ys.append(y)
         return f'transform="translate({round(x * PITCH)} {round(-y * PITCH)})"'
 
-    def segment(self, segment: Segment, x: float, y: float, shape: str) -> None:
+    def segment(self, segment: MappedSegment, x: float, y: float, shape: str) -> None:
         shade, words = self.painted[segment.serial]
         fill, mark = self.shapes[shade]
         title = escape(f"{segment.position or 'Spare'} · {segment.serial} · {words}")
@@ -62,7 +63,7 @@ class _Canvas:
         link = f'<a class="vacant" href="{self.position_page(position)}" {self.at(x, y)}>'
         self.parts.append(f'{link}<title>{escape(position)} · Empty</title><use href="#placed"/></a>')
 
-    def rack(self, name: str, segments: Sequence[Segment], left: float, top: float, columns: int) -> float:
+    def rack(self, name: str, segments: Sequence[MappedSegment], left: float, top: float, columns: int) -> float:
         """A block under its heading. Gives the top of the next one."""
         if not segments:
             return top

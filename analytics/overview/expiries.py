@@ -6,7 +6,7 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 from django.utils import timezone
 
-from analytics.overview.matters import Found, Matter
+from analytics.overview.action_items import ActionItem, FoundItems
 from process.people.models import Qualification
 from process.supplies.models import Instrument, Lot
 
@@ -24,35 +24,37 @@ def _ends(last_day: date) -> str:
     days = (last_day - timezone.localdate()).days
     if days < 0:
         return f"expired after {last_day}."
-    left = {0: "its last day", 1: "1 more day"}.get(days, f"{days} more days")
+    if days == 0:
+        return f"good through {last_day}: its last day."
+    left = "1 more day" if days == 1 else f"{days} more days"
     return f"good through {last_day}: {left}."
 
 
-def lots() -> Found:
-    def state(code: str, material: str, last_day: date, simulated: bool) -> Matter:
-        return Matter(code, f"{material}, {_ends(last_day)}", reverse("lot", args=[code]), None, simulated)
+def lots() -> FoundItems:
+    def describe(code: str, material: str, last_day: date, simulated: bool) -> ActionItem:
+        return ActionItem(code, f"{material}, {_ends(last_day)}", reverse("lot", args=[code]), None, simulated)
 
     rows = Lot.objects.filter(expires_on__range=_span(), quarantined=False).order_by("expires_on", "key")
-    return Found(rows.values_list("code", "material", "expires_on", "simulated"), state)
+    return FoundItems(rows.values_list("code", "material", "expires_on", "simulated"), describe)
 
 
-def calibrations() -> Found:
-    def state(code: str, kind: str, last_day: date, simulated: bool) -> Matter:
+def calibrations() -> FoundItems:
+    def describe(code: str, kind: str, last_day: date, simulated: bool) -> ActionItem:
         page = reverse("instrument", args=[code])
-        return Matter(code, f"{kind}, {_ends(last_day)}", page, None, simulated)
+        return ActionItem(code, f"{kind}, {_ends(last_day)}", page, None, simulated)
 
     rows = Instrument.objects.filter(calibrated_until__range=_span()).order_by("calibrated_until", "key")
-    return Found(rows.values_list("code", "kind", "calibrated_until", "simulated"), state)
+    return FoundItems(rows.values_list("code", "kind", "calibrated_until", "simulated"), describe)
 
 
-def qualifications() -> Found:
-    """Without those that have been renewed."""
+def qualifications() -> FoundItems:
+    """Those that end about now and have not been renewed."""
 
-    def state(pk: int, username: str, step: str, last_day: date, simulated: bool) -> Matter:
-        return Matter(username, f"{step}, {_ends(last_day)}", reverse("qualification", args=[pk]), None, simulated)
+    def describe(pk: int, username: str, step: str, last_day: date, simulated: bool) -> ActionItem:
+        return ActionItem(username, f"{step}, {_ends(last_day)}", reverse("qualification", args=[pk]), None, simulated)
 
     standing = Qualification.objects.filter(revoked_at=None)
     renewals = standing.filter(user=OuterRef("user"), step=OuterRef("step"), expires_on__gt=OuterRef("expires_on"))
     rows = standing.filter(~Exists(renewals), expires_on__range=_span(), user__is_active=True)
     columns = "pk", "user__username", "step", "expires_on", "user__demo"
-    return Found(rows.order_by("expires_on", "pk").values_list(*columns), state)
+    return FoundItems(rows.order_by("expires_on", "pk").values_list(*columns), describe)

@@ -19,7 +19,7 @@ from process.travelers.models import Record, Traveler
 
 @dataclass(frozen=True)
 class FirstStep:
-    """`role` may do it. `url` is the page for it, and is null if the caller may not."""
+    """One thing to set up, which `role` may do. `url` is the page for it, and is null if the caller may not."""
 
     key: str
     title: str
@@ -31,7 +31,10 @@ class FirstStep:
 
 
 def first_steps(actor: Any) -> tuple[FirstStep, ...]:
-    """Empty once all are done, or a segment is finished. A first record alone needs no lot or qualification."""
+    """The steps of setting up, or none once all are done or a segment is finished.
+
+    A first record alone does not end them, since it needs no lot or qualification.
+    """
     if Traveler.objects.filter(finished_at__isnull=False).exists():
         return ()
     today, fleet = timezone.localdate(), Fleet.objects.order_by("pk").first()
@@ -39,16 +42,23 @@ def first_steps(actor: Any) -> tuple[FirstStep, ...]:
 
     def step(key: str, title: str, text: str, needs: May, page: str, state: bool | list[str]) -> FirstStep:
         """`state` is whether it is done, or what is missing."""
-        missing = tuple(state) if isinstance(state, list) else ()
+        if isinstance(state, list):
+            missing, done = tuple(state), not state
+        else:
+            missing, done = (), state
         url = reverse(page) if may(actor, needs) else None
-        return FirstStep(key, title, text, missing, state is True or state == [], needs.roles[0].value, url)
+        return FirstStep(key, title, text, missing, done, needs.roles[0].value, url)
 
     roles = [role for each in User.objects.filter(is_active=True).values_list("roles", flat=True) for role in each]
     qualified = Qualification.objects.filter(
         revoked_at=None, user__is_active=True, valid_from__lte=today, expires_on__gte=today
     )
     gated = [each.key for each in steps if each.gates.qualification]
-    materials = [material for each in steps for material in (*each.gates.lots, *["adhesive"] * each.gates.mix)]
+    materials: list[str] = []
+    for each in steps:
+        materials += each.gates.lots
+        if each.gates.mix:
+            materials.append("adhesive")
     kinds = [gate.kind for each in steps for gate in each.gates.instruments if not gate.when]
     lots = Lot.objects.filter(quarantined=False, expires_on__gte=today)
     instruments = Instrument.objects.filter(calibrated_until__gte=today)

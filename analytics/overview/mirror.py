@@ -15,8 +15,10 @@ from process.rules.inputs import fold
 
 
 @dataclass
-class Values:
+class ValueSpread:
     """A segment's values that count now. `outside` is how many of them are outside the recipe's window."""
+
+    schema_name = "MapValues"
 
     count: int
     mean: float
@@ -26,8 +28,10 @@ class Values:
 
 
 @dataclass
-class Segment:
-    """`step` is the first that is not done, and is empty after the last. `values` is null with none to show."""
+class MappedSegment:
+    """A segment on the map. `step` is the first that is not done, if any. `values` is null with none to show."""
+
+    schema_name = "MapSegment"
 
     serial: str
     position: str | None
@@ -35,22 +39,22 @@ class Segment:
     step: str
     open_nonconformances: int
     closed_nonconformances: int
-    values: Values | None
+    values: ValueSpread | None
 
 
 @dataclass
 class Place:
-    """The centre is in pitches, the distance between neighbours, with y upward. An empty place has no `segment`."""
+    """A position. Its centre is in pitches, the distance between neighbours, with y upward. It may be empty."""
 
     position: str
     x: float
     y: float
-    segment: Segment | None
+    segment: MappedSegment | None
 
 
 @dataclass
 class Mirror:
-    """`layout` is imported, tmt, elt or honeycomb. `unmapped` segments have a position that the layout lacks."""
+    """A fleet's map. `layout` is imported, tmt, elt or honeycomb. The layout lacks the `unmapped` positions."""
 
     fleet: str
     simulated: bool
@@ -59,11 +63,11 @@ class Mirror:
     field: str | None
     unit: str | None
     places: tuple[Place, ...]
-    spares: tuple[Segment, ...]
-    unmapped: tuple[Segment, ...]
+    spares: tuple[MappedSegment, ...]
+    unmapped: tuple[MappedSegment, ...]
 
     @property
-    def segments(self) -> list[Segment]:
+    def segments(self) -> list[MappedSegment]:
         return [*(place.segment for place in self.places if place.segment), *self.spares, *self.unmapped]
 
 
@@ -81,7 +85,7 @@ def load_mirror(fleet: Fleet, field: ChartedField | None = None) -> tuple[Mirror
         "pk", "traveler", "serial", "position", "traveler__status", "traveler__step"
     )
     segments = [
-        Segment(serial, position, status, step, *holds.get(pk, (0, 0)), values.get(traveler))
+        MappedSegment(serial, position, status, step, *holds.get(pk, (0, 0)), values.get(traveler))
         for pk, traveler, serial, position, status, step in rows
     ]
     placed = {segment.position: segment for segment in segments if segment.position}
@@ -100,9 +104,9 @@ def load_mirror(fleet: Fleet, field: ChartedField | None = None) -> tuple[Mirror
     return mirror, layout
 
 
-def _values(fleet: Fleet, field: ChartedField) -> dict[int, Values]:
+def _values(fleet: Fleet, field: ChartedField) -> dict[int, ValueSpread]:
     # By the bounds, which the index holds, and not by `outcome`, which would cost a read of every row.
     outside = Count("number", filter=Q(number__lt=F("low")) | Q(number__gt=F("high")))
     rows: Any = current_numbers(fleet, field).values_list("traveler")
     rows = rows.annotate(count=Count("*"), mean=Avg("number"), min=Min("number"), max=Max("number"), outside=outside)
-    return {row[0]: Values(*row[1:]) for row in rows}
+    return {row[0]: ValueSpread(*row[1:]) for row in rows}

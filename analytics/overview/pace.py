@@ -15,24 +15,28 @@ from analytics.control.fields import fleet_recipes
 from analytics.overview.colourings import step_names
 from process.fleets.models import Fleet
 from process.travelers.models import Record, Traveler
+from process.travelers.states import TravelerStatus
 
 RECENT_WEEKS = 8
 
 
 @dataclass(frozen=True)
 class Week:
-    """It starts on a Monday, in the site's zone."""
+    """How many segments were finished in a week. It starts on a Monday, in the site's zone."""
 
     starts_on: date
     finished: int
 
 
 @dataclass(frozen=True)
-class Step:
-    """Each record is charged the time since the segment's record before it, so waits, repeats and rework count.
+class StepPace:
+    """The time that segments spend at a step.
 
+    Each record is charged the time since the segment's record before it, so waits, repeats and rework count.
     `segments` have done the step, and did not begin with it. `ready` are waiting for it now.
     """
+
+    schema_name = "FleetStep"
 
     key: str
     name: str
@@ -45,7 +49,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Pace:
-    """`per_week` is the mean of the last 8 weeks, or of the time since the first was finished, if that is less."""
+    """How fast a fleet's segments are finished.
+
+    `per_week` is the mean of the last 8 weeks, or of the time since the first was finished, if that is less.
+    """
 
     fleet: str
     simulated: bool
@@ -53,13 +60,13 @@ class Pace:
     remaining: int
     per_week: float
     weeks: tuple[Week, ...]
-    steps: tuple[Step, ...]
+    steps: tuple[StepPace, ...]
 
 
 def load_pace(fleet: Fleet) -> Pace:
     recipes = fleet_recipes(fleet)
     onward = {recipe.pk: recipe.definition.onward for recipe in recipes}
-    rows = Traveler.objects.filter(segment__fleet=fleet).exclude(status="scrapped")
+    rows = Traveler.objects.filter(segment__fleet=fleet).exclude(status=TravelerStatus.SCRAPPED)
     travelers = list(rows.values_list("pk", "recipe", "ready", "finished_at"))
     undone = {pk: {key for step in ready for key in onward[recipe][step]} for pk, recipe, ready, _ in travelers}
     ready = Counter(step for _, _, steps, _ in travelers for step in steps)
@@ -73,7 +80,7 @@ def load_pace(fleet: Fleet) -> Pace:
         per_week=_per_week(finished),
         weeks=_weeks(finished),
         steps=tuple(
-            Step(key, name, ready[key], len(hours[key]), *_spread(hours[key]))
+            StepPace(key, name, ready[key], len(hours[key]), *_spread(hours[key]))
             for key, name in step_names(recipes).items()
         ),
     )
@@ -111,10 +118,12 @@ def _weeks(finished: Sequence[datetime]) -> tuple[Week, ...]:
     if not finished:
         return ()
     zone = timezone.get_current_timezone()
-    *mondays, last = (
-        day - timedelta(days=day.weekday())
-        for day in (at.astimezone(zone).date() for at in (*finished, timezone.now()))
-    )
-    counts, first = Counter(mondays), min(mondays)
+
+    def monday(at: datetime) -> date:
+        day = at.astimezone(zone).date()
+        return day - timedelta(days=day.weekday())
+
+    counts = Counter(map(monday, finished))
+    first, last = min(counts), monday(timezone.now())
     starts = (first + timedelta(weeks=number) for number in range((last - first).days // 7 + 1))
     return tuple(Week(start, counts[start]) for start in starts)

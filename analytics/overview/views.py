@@ -3,23 +3,24 @@ import math
 from collections import Counter
 from itertools import groupby
 from operator import attrgetter
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from analytics.control.fields import fleet_recipes, recipe_fields
 from analytics.overview import colourings
+from analytics.overview.action_items import ACT, CHECK, ITEM_KINDS, READY
 from analytics.overview.drawing import draw
-from analytics.overview.matters import KINDS
 from analytics.overview.mirror import choose_field, load_mirror
 from analytics.overview.pace import Pace, load_pace
 from analytics.overview.today import load_today
 from process.fleets.views import find_fleet
 from process.ledger.transactions import reading
 from process.rules.errors import Invalid
+from process.travelers.states import TravelerStatus
+from process.web.shapes import Figure
 
-_TONES = {"act": "bad", "check": "warn", "ready": "good"}
+_TONES = {ACT: "bad", CHECK: "warn", READY: "good"}
 
 
 def today(request: HttpRequest) -> HttpResponse:
@@ -27,7 +28,7 @@ def today(request: HttpRequest) -> HttpResponse:
     kind = request.GET.get("kind")
     groups = [(_TONES[group.urgency], group) for group in overview.groups]
     context = {
-        "title": KINDS[kind].title if kind else "Today",
+        "title": ITEM_KINDS[kind].title if kind else "Today",
         "kind": kind,
         "today": overview,
         "groups": groups,
@@ -39,7 +40,8 @@ def today(request: HttpRequest) -> HttpResponse:
 
 
 def _choice(request: HttpRequest, name: str, choices: list[str]) -> str:
-    if (chosen := request.GET.get(name) or choices[0]) not in choices:
+    chosen = request.GET.get(name) or choices[0]
+    if chosen not in choices:
         raise Invalid(f"Give one of {', '.join(choices)}.", field=name)
     return chosen
 
@@ -72,9 +74,9 @@ def fleet_map(request: HttpRequest, code: str) -> HttpResponse:
         "statistic": statistic,
         "statistics": [(name, word) for name, (word, _) in colourings.STATISTICS.items()],
         "started": len(segments),
-        "finished": statuses["finished"] + statuses["released"],
-        "released": statuses["released"],
-        "held": statuses["on_hold"],
+        "finished": statuses[TravelerStatus.FINISHED] + statuses[TravelerStatus.RELEASED],
+        "released": statuses[TravelerStatus.RELEASED],
+        "held": statuses[TravelerStatus.ON_HOLD],
         "empty": sum(place.segment is None for place in mirror.places) + len(layout.unnamed),
     }
     return render(request, "overview/map.html", context)
@@ -96,7 +98,7 @@ def fleet_pace(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "overview/pace.html", context)
 
 
-def _weeks_figure(pace: Pace) -> dict[str, Any]:
+def _weeks_figure(pace: Pace) -> Figure:
     counts = [week.finished for week in pace.weeks]
     bars = {"type": "bar", "x": [week.starts_on for week in pace.weeks], "y": counts}
     bars["hovertemplate"] = "Week of %{x|%Y-%m-%d}: %{y}<extra></extra>"
@@ -107,7 +109,7 @@ def _weeks_figure(pace: Pace) -> dict[str, Any]:
     return {"data": [bars], "layout": layout}
 
 
-def _steps_figure(pace: Pace) -> dict[str, Any]:
+def _steps_figure(pace: Pace) -> Figure:
     steps = [step for step in pace.steps if step.segments]
     shared = {"y": [html.escape(step.name) for step in steps], "hovertemplate": "%{x:.1f} h"}
     medians = {"type": "bar", "orientation": "h", "name": "Median", "x": [step.median_hours for step in steps]}

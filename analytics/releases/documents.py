@@ -6,8 +6,8 @@ from typing import Annotated, TypedDict
 
 from django.db.models import Prefetch, QuerySet
 
+from analytics.releases.checklist import release_rules
 from analytics.releases.rules import RuleDocument
-from analytics.releases.services import release_rules
 from process.people.models import User
 from process.travelers.history import History
 from process.travelers.models import Flag, Release

@@ -7,9 +7,8 @@ from analytics.limits.documents import (
     ReleasedLoadDocument,
 )
 from analytics.limits.margins import margins_of
-from analytics.releases.rules import Rule
+from analytics.releases.rules import MARGIN, Rule
 
-MARGIN = "margin"
 _LABEL = "A current, non-negative fleet margin"
 
 

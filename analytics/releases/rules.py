@@ -4,6 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
+# The rules' keys, which releases store and the API gives.
+NOT_SCRAPPED = "not_scrapped"
+STEPS_DONE = "steps_done"
+NO_OPEN_NONCONFORMANCE = "no_open_nonconformance"
+SECOND_PERSON = "second_person"
+WITNESS = "witness"
+MARGIN = "margin"
+
 
 class RuleDocument(TypedDict):
     key: str

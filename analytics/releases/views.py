@@ -16,6 +16,7 @@ from process.supplies.models import Lot
 from process.travelers.history import History, load_history
 from process.web.forms import ActionPage, NoteField, show_refusal
 from process.web.lists import ListPage
+from process.web.shapes import Context, FormValues
 
 
 class ReleasesPage(ListPage):
@@ -24,7 +25,7 @@ class ReleasesPage(ListPage):
     empty = "No segment is released yet. Quality releases a finished one from its page."
 
 
-def _context(history: History, person: Any) -> dict[str, Any]:
+def _context(history: History, person: Any) -> Context:
     quarantined = Lot.objects.filter(quarantined=True, code__in=lots_in(history))
     state = release_state(history, person)
     is_possible = not history.release_id and all(rule["passed"] or rule["waivable"] for rule in state["rules"])
@@ -38,7 +39,10 @@ def _context(history: History, person: Any) -> dict[str, Any]:
 
 
 class ReleasePage(ActionPage):
-    """Anyone may read it. Only quality sees the form, and only when no rule that cannot be waived is unmet."""
+    """A segment's release rules and its releases, which anyone may read.
+
+    Only quality sees the form, and only when each rule is met or can be waived.
+    """
 
     permission = May.RELEASE_SEGMENTS
     template_name = "releases/release.html"
@@ -75,11 +79,10 @@ class ReleasePage(ActionPage):
             return self.form_invalid(form, refusal.status)
         return super().form_valid(form)
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         segment = self.history.segment
-        waivers = {
-            key.removeprefix("waive_"): text for key, text in values.items() if key.startswith("waive_") and text
-        }
+        reasons = {rule["key"]: values.get(f"waive_{rule['key']}") for rule in self.extra_context["rules"]}
+        waivers = {key: reason for key, reason in reasons.items() if reason}
         release_segment(
             segment=segment, signature=self.signature, waivers=waivers, note=values["note"], actor=self.actor
         )
@@ -103,6 +106,6 @@ class ReviewPage(ActionPage):
         self.intro = " ".join(flag.message for flag in flags) or "Nothing is flagged."
         self.initial = {"seen": flags[-1].pk if flags else 0}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         review_release_flags(segment=self.segment, **values, actor=self.actor)
         return reverse("segment-release", args=[self.segment.serial]), f"Closed the review of {self.segment}."

@@ -1,26 +1,28 @@
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any
 
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from analytics.tracing.documents import TraceHoldsReplyDocument, TraceTotals
 from analytics.tracing.listings import TouchedCoupons, TouchedSegments
+from analytics.tracing.models import TraceKind
 from analytics.tracing.reach import totals
 from analytics.tracing.services import REASON_LENGTH, hold_touched
-from analytics.tracing.traces import KINDS, PARAMETERS, Trace, find_trace
+from analytics.tracing.traces import PARAMETERS, Trace, find_trace
 from process.fleets.models import Fleet
 from process.ledger.transactions import reading
 from process.rules.roles import May
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
-from process.web.replies import page_reply, row_reply
-from process.web.serializers import Body, Code, Reply, Text
+from process.web.replies import document_reply, page_reply, row_reply
+from process.web.serializers import Body, Code, Text
 
 _SINCE, _UNTIL = "A date or an ISO 8601 time.", "A date, which is included, or an ISO 8601 time."
 _PARAMETERS = [
-    OpenApiParameter("kind", str, required=True, enum=list(KINDS)),
+    OpenApiParameter("kind", str, required=True, enum=TraceKind.values),
     OpenApiParameter("code", str, required=True, description="For a person, the username."),
     OpenApiParameter("since", str, description=_SINCE),
     OpenApiParameter("until", str, description=_UNTIL),
@@ -28,35 +30,23 @@ _PARAMETERS = [
 ]
 
 
-class TraceReply(Reply):
-    kind = serializers.CharField()
-    code = serializers.CharField()
-    segments = serializers.IntegerField()
-    pads = serializers.IntegerField()
-    coupons = serializers.IntegerField()
-    witnesses = serializers.IntegerField(help_text="Of those coupons, the ones that only share a mix with its pads.")
-    released = serializers.IntegerField(help_text="Segments with a release in force, even if they are on hold.")
-    scrapped = serializers.IntegerField()
-    held = serializers.IntegerField(help_text="Segments that a trace of this subject holds.")
-    seen = serializers.CharField(help_text="Names this set of segments. Pass it to a hold.")
-    results = row_reply(TouchedSegments)(many=True)
-    next = serializers.CharField(allow_null=True)
+class TraceReplyDocument(TraceTotals):
+    """A trace's totals, and a page of its segments."""
+
+    kind: str
+    code: str
+    results: list[Annotated[Mapping[str, Any], row_reply(TouchedSegments)]]
+    next: str | None
 
 
 class NewTraceHolds(Body):
-    kind = serializers.ChoiceField(list(KINDS))
+    kind = serializers.ChoiceField(TraceKind.values)
     code = Code()
     since = Code(required=False, help_text=_SINCE)
     until = Code(required=False, help_text=_UNTIL)
     fleet = Code(required=False)
     reason = Text(max_length=REASON_LENGTH)
     seen = Code(required=False, help_text="From the trace. If it now reaches other segments, the answer is a 409.")
-
-
-class TraceHoldsReply(Reply):
-    held = serializers.DictField(child=serializers.IntegerField(), help_text="Each segment's new nonconformance.")
-    already_held = serializers.ListField(child=serializers.CharField())
-    scrapped = serializers.ListField(child=serializers.CharField())
 
 
 class TraceEndpoint(Endpoint):
@@ -80,7 +70,7 @@ class TracedSegments(TraceList):
 
     listing = TouchedSegments()
 
-    @extend_schema(parameters=_PARAMETERS, responses=TraceReply)
+    @extend_schema(parameters=_PARAMETERS, responses=document_reply(TraceReplyDocument))
     def get(self, request: Request, **_: Any) -> Response:
         with reading():
             page, trace = super().get(request).data, self.listing.trace
@@ -102,8 +92,8 @@ class TraceHolds(TraceEndpoint):
 
     permission = May.RAISE_NONCONFORMANCES
 
-    @extend_schema(request=NewTraceHolds, responses={200: TraceHoldsReply, 201: TraceHoldsReply})
+    @extend_schema(request=NewTraceHolds, responses=dict.fromkeys((200, 201), document_reply(TraceHoldsReplyDocument)))
     def post(self, request: Request) -> Response:
         body = self.body(NewTraceHolds)
         done = hold_touched(trace=self.find_trace(body), reason=body["reason"], seen=body.get("seen"), actor=self.actor)
-        return Response(vars(done), status=201 if done.held else 200)
+        return Response(done, status=201 if done["held"] else 200)

@@ -12,15 +12,25 @@ from analytics.tracing.reach import touched
 from analytics.tracing.traces import Trace
 from process.coupons.listings import CouponListing
 from process.fleets.models import Segment
-from process.travelers.reworks import load_reworks
+from process.travelers.pad_work import undone_pads
 from process.travelers.states import TravelerStatus
 from process.web.listing import Column, Listing
 
 AT_ONCE = 500
-PAD_KEYS = (
-    *("segment", "fleet", "status", "released", "simulated", "step", "record", "performed_at", "performed_by", "mix"),
-    *("pad", "attempt", "reworked_since"),
-)
+# The columns of the export of pads that come from the record, each with its path.
+_OF_RECORD = {
+    "segment": "traveler__segment__serial",
+    "fleet": "traveler__segment__fleet__code",
+    "status": "traveler__status",
+    "released": "released",
+    "simulated": "traveler__segment__fleet__simulated",
+    "step": "step",
+    "record": "pk",
+    "performed_at": "performed_at",
+    "performed_by": "performed_by__username",
+    "mix": "mix__code",
+}
+PAD_KEYS = (*_OF_RECORD, "pad", "attempt", "reworked_since")
 
 _STORED = (
     Column("segment", "Segment", source="serial", link=("segment",)),
@@ -40,7 +50,7 @@ _TOUCHES = (
 
 
 class TouchedSegments(Listing):
-    """The database finds a page's segments, and what was touched on them is worked out for that page alone."""
+    """The segments that a trace reaches. What it touched on them is worked out a page at a time."""
 
     name = "TouchedSegment"
     columns = (*_STORED, *_TOUCHES)
@@ -72,14 +82,14 @@ class TouchedSegments(Listing):
 
 
 class ShownSegments(TouchedSegments):
-    """For the page, where a cell names every pad in little room."""
+    """The touched segments as the page shows them, where a cell names every pad in little room."""
 
     def values(self, rows: QuerySet[Any]) -> list[dict[str, Any]]:
         return [row | {key: in_runs(row[key]) for key in ("pads", "reworked_pads")} for row in super().values(rows)]
 
 
 def in_runs(names: list[str]) -> str:
-    """`A01–A03, A07, L1`, from sorted names."""
+    """Sorted names with their runs shortened, as in `A01–A03, A07, L1`."""
     runs: list[list[str]] = []
     for name in names:
         if runs and name == _following(runs[-1][-1]):
@@ -95,7 +105,7 @@ def _following(name: str) -> str:
 
 
 class TouchedCoupons(CouponListing):
-    """Without the filters that the trace itself has."""
+    """The coupons that a trace reaches, without the filters that the trace itself has."""
 
     name = "TouchedCoupon"
     columns = (
@@ -112,19 +122,10 @@ class TouchedCoupons(CouponListing):
 
 
 def pad_rows(trace: Trace) -> Iterator[tuple[Any, ...]]:
-    """`PAD_KEYS`, for each pad of each record."""
+    """A row of `PAD_KEYS` for each pad of each record."""
     records = trace.records().annotate(released=Q(traveler__release__isnull=False))
-    reworks = load_reworks(records.values("traveler"))
-    segment = ("traveler__segment__serial", "traveler__segment__fleet__code", "traveler__status", "released")
-    record = (
-        "traveler__segment__fleet__simulated",
-        "step",
-        "pk",
-        "performed_at",
-        "performed_by__username",
-        "mix__code",
-    )
-    rows = records.order_by("traveler__segment__key", "pk").values_list("traveler", "step", "pads", *segment, *record)
-    for traveler, step, pads, *shared in rows.iterator(chunk_size=AT_ONCE):
-        undone = reworks[traveler].undone(step, pads)
-        yield from ((*shared, pad, pads[pad], pad in undone) for pad in sorted(pads))
+    undone = undone_pads(records.values_list("traveler", flat=True))
+    rows = records.order_by("traveler__segment__key", "pk").values_list("id", "pads", *_OF_RECORD.values())
+    for record, attempts, *of_record in rows.iterator(chunk_size=AT_ONCE):
+        for pad in sorted(attempts):
+            yield *of_record, pad, attempts[pad], pad in undone.get(record, ())

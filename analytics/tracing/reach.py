@@ -5,20 +5,21 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
 
 import orjson
 
+from analytics.tracing.documents import TraceTotals
 from analytics.tracing.models import TraceHold
 from analytics.tracing.traces import Trace
 from process.coupons.models import Coupon
 from process.travelers.models import Traveler
-from process.travelers.reworks import load_reworks
+from process.travelers.pad_work import undone_pads
+from process.travelers.states import TravelerStatus
 
 
 @dataclass
 class Touched:
-    """On one segment. `in_place` holds the pads where some touched work has not been undone by rework."""
+    """What a trace touched on one segment. `in_place` holds the pads for which some of that work still counts."""
 
     pads: set[str] = field(default_factory=set)
     in_place: set[str] = field(default_factory=set)
@@ -31,16 +32,15 @@ class Touched:
 
 
 def touched(trace: Trace, travelers: list[int] | None = None) -> dict[int, Touched]:
-    """By traveler, for a list of their ids or for all."""
+    """What a trace touched, by traveler: on a list of their ids, or on all."""
     records = trace.records(travelers)
-    reworks = load_reworks(records.values("traveler") if travelers is None else travelers)
+    undone = undone_pads(records.values_list("traveler", flat=True) if travelers is None else travelers)
     found: dict[int, Touched] = defaultdict(Touched)
-    for traveler, step, pads, at in records.order_by("performed_at", "pk").values_list(
-        "traveler", "step", "pads", "performed_at"
-    ):
+    rows = records.order_by("performed_at", "pk").values_list("pk", "traveler", "step", "pads", "performed_at")
+    for record, traveler, step, pads, at in rows:
         each = found[traveler]
         each.pads.update(pads)
-        each.in_place.update(pads.keys() - reworks[traveler].undone(step, pads))
+        each.in_place.update(pads.keys() - undone.get(record, ()))
         each.steps[step] = None
         each.times.append(at)
     return dict(found)
@@ -56,21 +56,23 @@ def held_pads(trace: Trace) -> dict[int, set[str]]:
 
 
 def fingerprint(travelers: Iterable[int]) -> str:
-    """Names one set of segments, so that a hold can tell whether it is the set that was shown."""
+    """A name for one set of segments, so that a hold can tell whether it is the set that was shown."""
     return hashlib.sha256(orjson.dumps(sorted(travelers))).hexdigest()[:24]
 
 
-def count_unheld(trace: Trace, found: dict[str, Any]) -> int:
-    """How many segments a hold would now take, given the trace's `totals`. One that is held may lack some pads."""
-    if not found["held"]:
-        return int(found["segments"] - found["scrapped"])
+def count_unheld(trace: Trace, reached: TraceTotals) -> int:
+    """How many segments a hold would now take. One that is held is taken again if that hold lacks some pads."""
+    unheld = reached["segments"] - reached["scrapped"] - reached["held"]
+    if not reached["held"]:
+        return unheld
     covered = held_pads(trace)
-    alive = Traveler.objects.filter(pk__in=list(covered)).exclude(status="scrapped").values_list("pk", flat=True)
-    partly = (each.to_hold - covered[traveler] for traveler, each in touched(trace, list(alive)).items())
-    return int(found["segments"] - found["scrapped"] - found["held"] + sum(map(bool, partly)))
+    alive = Traveler.objects.filter(pk__in=list(covered)).exclude(status=TravelerStatus.SCRAPPED)
+    on_held = touched(trace, list(alive.values_list("pk", flat=True)))
+    partly_held = [traveler for traveler, each in on_held.items() if each.to_hold - covered[traveler]]
+    return unheld + len(partly_held)
 
 
-def totals(trace: Trace) -> dict[str, Any]:
+def totals(trace: Trace) -> TraceTotals:
     pads, released, scrapped = trace.segments
     marks = list(trace.coupons(Coupon.objects.all()).values_list("witness", flat=True))
     return {

@@ -9,9 +9,10 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from analytics.tracing.listings import PAD_KEYS, ShownSegments, TouchedCoupons, pad_rows
+from analytics.tracing.models import TraceKind
 from analytics.tracing.reach import count_unheld, totals
 from analytics.tracing.services import hold_touched
-from analytics.tracing.traces import KINDS, PARAMETERS, Trace, find_trace
+from analytics.tracing.traces import PARAMETERS, Trace, find_trace
 from process.fleets.models import Fleet
 from process.ledger.transactions import reading
 from process.rules.errors import Invalid
@@ -19,14 +20,15 @@ from process.rules.roles import May, require
 from process.web.exports import export
 from process.web.forms import ActionPage, ReasonForm
 from process.web.lists import ListPage
+from process.web.shapes import Context, FormValues
 
 
-def _asked(query: QueryDict) -> dict[str, Any]:
+def _asked(query: QueryDict) -> Context:
     asked = {name: query[name] for name in PARAMETERS if query.get(name)}
     return {"kept": asked, "kept_query": urlencode(asked)}
 
 
-def _reach(trace: Trace) -> dict[str, Any]:
+def _reach(trace: Trace) -> Context:
     found = totals(trace)
     return {"trace": trace, "totals": found, "to_hold": count_unheld(trace, found)}
 
@@ -49,11 +51,11 @@ class TracePage(ListPage):
         with reading():
             return super().get(request)
 
-    def question(self) -> dict[str, Any]:
+    def question(self) -> Context:
         fleets = list(Fleet.objects.order_by("key").values_list("code", flat=True))
-        return {"title": self.title, "kinds": list(KINDS), "fleets": fleets, **_asked(self.request.GET)}
+        return {"title": self.title, "kinds": TraceKind.values, "fleets": fleets, **_asked(self.request.GET)}
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return self.question() | _reach(self.listing.trace)
 
 
@@ -80,14 +82,16 @@ class HoldPage(ActionPage):
         self.trace = find_trace(self.request.GET)
         self.title = f"Hold what {self.trace} touched"
 
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+    def get_context_data(self, **kwargs: Any) -> Context:
         context = _reach(self.trace) | _asked(self.request.GET)
         context["submit"] = f"Hold {context['to_hold']:,} segment{pluralize(context['to_hold'])}"
         return super().get_context_data(**kwargs | context)
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         done = hold_touched(trace=self.trace, **values, actor=self.actor)
-        said = [f"Held {len(done.held):,} segment{pluralize(done.held)}."]
-        said += [f"Already held: {len(done.already_held):,}."] if done.already_held else []
-        said += [f"Scrapped, and so passed over: {len(done.scrapped):,}."] if done.scrapped else []
+        said = [f"Held {len(done['held']):,} segment{pluralize(done['held'])}."]
+        if done["already_held"]:
+            said.append(f"Already held: {len(done['already_held']):,}.")
+        if done["scrapped"]:
+            said.append(f"Scrapped, and so passed over: {len(done['scrapped']):,}.")
         return f"{reverse('trace')}?{_asked(self.request.GET)['kept_query']}", " ".join(said)

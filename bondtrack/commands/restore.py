@@ -15,4 +15,5 @@ def run(args: Namespace) -> None:
         from process.backups.restore import restore
 
         manifest = restore(args.file)
+        startup.fill_derived()
     print(f"Restored {manifest.summary()}, as of {manifest.made_at:%Y-%m-%d %H:%M} UTC.")

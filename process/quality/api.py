@@ -9,7 +9,7 @@ from process.fleets.models import Segment
 from process.fleets.patterns import MOST_PADS
 from process.ledger.coded import find
 from process.quality.listings import Nonconformances
-from process.quality.models import DECISIONS, Nonconformance
+from process.quality.models import Decision, Nonconformance
 from process.quality.services import find_nonconformance, give_disposition, raise_nonconformance
 from process.rules.roles import May
 from process.web.api import Endpoint
@@ -26,7 +26,7 @@ class NewNonconformance(Body):
 
 
 class NewDisposition(Reason):
-    decision = serializers.ChoiceField(DECISIONS)
+    decision = serializers.ChoiceField(Decision.values)
     step = Code(required=False, allow_blank=True, help_text="For rework: the step to start again from.")
     pads = serializers.ListField(
         child=Code(), required=False, max_length=MOST_PADS, help_text="For rework. The default is the nonconformance's."

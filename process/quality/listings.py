@@ -3,7 +3,7 @@ from typing import Any
 
 from django.db.models import Case, QuerySet, Value, When
 
-from process.quality.models import CAUSES, DECISIONS, Nonconformance
+from process.quality.models import Cause, Decision, Nonconformance
 from process.web.listing import Column, Listing
 
 
@@ -14,14 +14,16 @@ class Nonconformances(Listing):
         Column("segment", "Segment", source="segment__serial", filter="segment__key", link=("segment",)),
         Column("fleet", "Fleet", source="segment__fleet__code", filter="segment__fleet__key"),
         Column("status", "Status", filter=True, choices=("open", "closed"), tag=True),
-        Column("cause", filter=True, choices=CAUSES),
+        Column("cause", filter=True, choices=Cause.values),
         Column("step", "Step", filter=True),
         Column("pads", type=list),
         Column("record", type=int, null=True),
         Column("description", "What is wrong"),
         Column("raised_by", source="by__username", filter="by__key"),
         Column("raised_at", "Raised", datetime),
-        Column("decision", "Disposition", source="disposition__decision", null=True, filter=True, choices=DECISIONS),
+        Column(
+            "decision", "Disposition", source="disposition__decision", null=True, filter=True, choices=Decision.values
+        ),
         Column("reason", source="disposition__reason", null=True),
         Column("rework_step", source="disposition__step", null=True),
         Column("rework_pads", type=list, source="disposition__pads", null=True),

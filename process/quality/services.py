@@ -8,14 +8,14 @@ from django.db.models import QuerySet
 from process.fleets.models import Segment
 from process.ledger import services as ledger
 from process.people.models import User
-from process.quality.models import Disposition, Nonconformance
+from process.quality.models import Cause, Decision, Disposition, Nonconformance
 from process.rules import wording
 from process.rules.errors import Conflict, Invalid, NotFound
 from process.rules.inputs import clean_text
 from process.rules.roles import May, require
 from process.travelers.entries import pad_names
 from process.travelers.history import History, load_history
-from process.travelers.services import storing
+from process.travelers.services import holding, storing
 
 
 def find_nonconformance(number: int, among: QuerySet[Nonconformance] | None = None) -> Nonconformance:
@@ -29,13 +29,15 @@ def find_nonconformance(number: int, among: QuerySet[Nonconformance] | None = No
 def raise_nonconformance(
     *, segment: Segment | str, description: str, step: str = "", pads: Iterable[str] = (), actor: User
 ) -> Nonconformance:
+    """Hold a segment for something that a person has seen."""
     require(actor, May.RAISE_NONCONFORMANCES)
     history = load_history(str(segment))
     if history.is_scrapped:
         raise Conflict(f"Segment {history.segment} is scrapped, so there is nothing to hold.", code="segment_scrapped")
     description = clean_text(description, "description", required=True)
     key = history.step(step, field="step").key if step else ""
-    raised = storing.hold(history, actor, description, cause="reported", step=key, pads=pad_names(history, pads))
+    names = pad_names(history, pads)
+    raised = holding.store_nonconformance(history, actor, description, cause=Cause.REPORTED, step=key, pads=names)
     storing.refresh(history)
     return raised
 
@@ -58,20 +60,21 @@ def give_disposition(
     accept_rest: bool = False,
     actor: User,
 ) -> Disposition:
-    """Rework starts a new attempt from `step` for `pads`, by default the nonconformance's own.
+    """Close a nonconformance with a decision.
 
+    Rework starts a new attempt from `step` for `pads`, by default the nonconformance's own.
     To leave some of its pads out is to use them as they are, which `accept_rest` must say.
     """
     require(actor, May.GIVE_DISPOSITIONS)
     history = load_history(nonconformance.segment.serial)
-    index, held = next(found for found in enumerate(history.holds) if found[1].id == nonconformance.pk)
-    if held.decision:
+    hold = next(hold for hold in history.holds if hold.id == nonconformance.pk)
+    if hold.decision:
         raise Conflict(f"{nonconformance} already has a disposition.", code="already_disposed")
-    if history.is_scrapped and decision != "scrap":
+    if history.is_scrapped and decision != Decision.SCRAP:
         raise Conflict(f"Segment {history.segment} is scrapped, which is final.", code="segment_scrapped")
     names = pad_names(history, pads)
-    if decision == "rework":
-        names = names or held.pads
+    if decision == Decision.REWORK:
+        names = names or hold.pads
         step = _check_rework(history, nonconformance, step, names, accept_rest)
     elif step or names:
         raise Invalid("Only rework takes a step and pads.", field="step" if step else "pads")
@@ -85,8 +88,8 @@ def give_disposition(
         by=actor,
     )
     ledger.store(given)
-    history.holds[index] = replace(
-        held,
+    history.holds[history.holds.index(hold)] = replace(
+        hold,
         disposition_id=given.pk,
         decision=decision,
         rework_step=step,
@@ -94,7 +97,7 @@ def give_disposition(
         after_record=given.after_record,
     )
     history.changed()
-    data = {"nonconformance": held.id, "decision": decision, "reason": given.reason, "step": step, "pads": names}
+    data = {"nonconformance": hold.id, "decision": decision, "reason": given.reason, "step": step, "pads": names}
     storing.append("nonconformance.closed", history, actor, [given], **data)
     storing.refresh(history)
     return given
@@ -103,14 +106,17 @@ def give_disposition(
 def _check_rework(
     history: History, nonconformance: Nonconformance, step: str, pads: list[str], accept_rest: bool
 ) -> str:
+    """Refuse a rework that cannot be done, and give its step's key."""
     steps = rework_steps(history, nonconformance)
     if not steps:
         raise Invalid("There is no recorded work to do again. Choose another decision.", field="decision")
-    if not step or (key := history.step(step, field="step").key) not in steps:
+    key = history.step(step, field="step").key if step else ""
+    if key not in steps:
         raise Invalid(f"Rework of this can start from {', '.join(steps)}.", field="step")
     if not pads:
         raise Invalid("Name the pads to rework.", field="pads")
-    if (rest := [pad for pad in nonconformance.pads if pad not in pads]) and not accept_rest:
+    rest = [pad for pad in nonconformance.pads if pad not in pads]
+    if rest and not accept_rest:
         message = (
             f"{nonconformance} also covers {wording.listed(rest)}. Rework those too, or accept the rest as they are."
         )

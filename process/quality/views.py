@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from process.attachments.views import AttachPage
 from process.quality.listings import Nonconformances
+from process.quality.models import Decision
 from process.quality.services import (
     find_nonconformance,
     give_disposition,
@@ -18,6 +19,7 @@ from process.rules.roles import May
 from process.travelers.history import History, load_history
 from process.web.forms import ActionPage, NoteField
 from process.web.lists import ListPage
+from process.web.shapes import FormValues
 
 
 class NonconformancesPage(ListPage):
@@ -52,7 +54,7 @@ class RaisePage(ActionPage):
 
         self.form_class = RaiseForm
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         raised = raise_nonconformance(segment=self.history.segment, **values, actor=self.actor)
         return reverse("nonconformance", args=[raised.pk]), f"Raised {raised}. {self.history.segment} is on hold."
 
@@ -76,7 +78,11 @@ class DispositionPage(ActionPage):
 
         class DispositionForm(forms.Form):
             decision = forms.ChoiceField(
-                choices=[("use_as_is", "Use as is"), ("rework", "Rework"), ("scrap", "Scrap the segment")],
+                choices=[
+                    (Decision.USE_AS_IS, "Use as is"),
+                    (Decision.REWORK, "Rework"),
+                    (Decision.SCRAP, "Scrap the segment"),
+                ],
                 widget=forms.RadioSelect,
             )
             step = _step_field(
@@ -93,15 +99,17 @@ class DispositionPage(ActionPage):
 
             def clean(self) -> None:
                 values = self.cleaned_data
-                if values.get("decision") == "scrap" and not values["final"]:
+                if values.get("decision") == Decision.SCRAP and not values["final"]:
                     self.add_error("final", "Tick this to scrap the segment.")
-                if values.get("decision") == "rework" and not values.get("pads"):
+                if values.get("decision") == Decision.REWORK and not values.get("pads"):
                     self.add_error("pads", "Tick the pads to rework.")
 
         self.form_class = DispositionForm
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        wanted = ("decision", "reason", *(("step", "pads", "accept_rest") if values["decision"] == "rework" else ()))
+    def act(self, values: FormValues) -> tuple[str, str]:
+        wanted = ["decision", "reason"]
+        if values["decision"] == Decision.REWORK:
+            wanted += ["step", "pads", "accept_rest"]
         given = give_disposition(nonconformance=self.found, **{key: values[key] for key in wanted}, actor=self.actor)
         said = f"Closed {self.found}: {given.decision.replace('_', ' ')}."
         return reverse("segment", args=[self.found.segment.serial]), said

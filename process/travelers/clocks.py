@@ -8,11 +8,12 @@ from process.recipes.cure import progress_pct
 from process.recipes.definition import Schedule, Stage, Step
 from process.travelers.history import History
 from process.travelers.judging import cure_reading
+from process.travelers.states import StepState
 
 
 @dataclass(frozen=True)
 class Wait:
-    """`step` must be done on `pads` within its longest wait. The first of them runs out at `ends_at`."""
+    """A running limit on the time before `step` is done on `pads`. For the first of them it ends at `ends_at`."""
 
     step: Step
     pads: list[str]
@@ -21,7 +22,7 @@ class Wait:
 
 @dataclass(frozen=True)
 class Forecast:
-    """`stages` gives the earliest end of each, or None for one that the records already meet."""
+    """When a cure schedule will be met. `stages` gives the earliest end of each, or None for one already met."""
 
     schedule: Schedule
     met_pct: float
@@ -38,22 +39,29 @@ class Cure:
 
 
 def running_waits(history: History) -> list[Wait]:
-    """The soonest to run out is first."""
+    """The waits whose clocks have started, with the soonest to run out first."""
+    if history.is_scrapped:
+        return []
     progress, waits = history.progress, []
-    for step in () if history.is_scrapped else history.recipe.steps:
-        if (wait := step.max_wait) and history.states[step.key] != "done":
-            starts = {pad: progress.latest(wait.after, pad) for pad in progress.open_pads(step.key)}
-            if times := {pad: record.performed_at for pad, record in starts.items() if record}:
-                waits.append(Wait(step, list(times), min(times.values()) + timedelta(hours=wait.hours)))
-    return sorted(waits, key=lambda each: each.ends_at)
+    for step in history.recipe.steps:
+        if not step.max_wait or history.states[step.key] == StepState.DONE:
+            continue
+        starts = {pad: progress.latest(step.max_wait.after, pad) for pad in progress.open_pads(step.key)}
+        if times := {pad: record.performed_at for pad, record in starts.items() if record}:
+            waits.append(Wait(step, list(times), min(times.values()) + timedelta(hours=step.max_wait.hours)))
+    return sorted(waits, key=lambda wait: wait.ends_at)
 
 
 def running_cure(history: History) -> Cure | None:
-    for step in () if history.is_scrapped else history.recipe.in_order:
-        if step.cure_field and history.states[step.key] == "ready":
-            pads = history.progress.open_pads(step.key)
-            if bonded := history.progress.last_before(step, pads):
-                return Cure(step, pads, bonded.performed_at)
+    """The cure that bonded pads are waiting for, if there is one."""
+    if history.is_scrapped:
+        return None
+    for step in history.recipe.in_order:
+        if not step.cure_field or history.states[step.key] != StepState.READY:
+            continue
+        pads = history.progress.open_pads(step.key)
+        if bonded := history.progress.last_before(step, pads):
+            return Cure(step, pads, bonded.performed_at)
     return None
 
 
@@ -65,7 +73,8 @@ def forecasts(history: History, cure: Cure) -> list[Forecast]:
     tries = history.progress.tries[cure.step.key]
     pasts = {tuple(record.id for record in tries.get(pad, ())): tries.get(pad, []) for pad in cure.pads}
     found = []
-    for schedule in (schedules := history.recipe.adhesive.cure_schedules):
+    schedules = history.recipe.adhesive.cure_schedules
+    for schedule in schedules:
         ends = list(accumulate(stage.hours for stage in schedule.stages))
         options = []
         for records in pasts.values():

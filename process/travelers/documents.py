@@ -115,11 +115,11 @@ def traveler_document(history: History) -> TravelerDocument:
                 "key": key,
                 "name": steps[key].name,
                 "state": state,
-                "open_pads": [] if state == "done" else progress.open_pads(key),
+                "open_pads": [] if state == StepState.DONE else progress.open_pads(key),
             }
             for key, state in history.states.items()
         ],
         "attempts": progress.attempts,
-        "open_nonconformances": [held.id for held in progress.open],
+        "open_nonconformances": [hold.id for hold in progress.open],
         "records": [record_document(record) for record in history.records],
     }

@@ -2,21 +2,29 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
+from process.quality.models import Decision
 from process.recipes.definition import Field, Step, Value
 from process.rules.errors import Fault, Invalid
 from process.rules.inputs import CODE_LENGTH, clean_number, clean_text, fold
 from process.travelers.history import History
 from process.travelers.models import TEXT_VALUE_LENGTH
 from process.travelers.progress import SEGMENT, Recorded
+from process.travelers.states import Outcome, PadState
 
 SITTING = timedelta(hours=1)
+DEFAULT_NOTE = "default"
 
 # By pad and field: the value, and a note on where it came from if nobody typed it.
 Entered = dict[tuple[str, str], tuple[Value, str]]
-# `{"pad": "A01", "values": {...}}`
-PadValues = Mapping[str, Any]
+
+
+class PadValues(TypedDict):
+    """One pad of a record, and its values by field, as they were sent."""
+
+    pad: str
+    values: NotRequired[Mapping[str, Any]]
 
 
 def pad_names(history: History, names: Iterable[str], field: str = "pads") -> list[str]:
@@ -36,8 +44,14 @@ def pad_names(history: History, names: Iterable[str], field: str = "pads") -> li
     return list(found)
 
 
+def values_by_pad(history: History, pads: Sequence[PadValues]) -> dict[str, Mapping[str, Any]]:
+    """What was sent for each pad, by the pattern's spelling of its name."""
+    names = pad_names(history, [entry["pad"] for entry in pads])
+    return {name: entry.get("values") or {} for name, entry in zip(names, pads, strict=True)}
+
+
 def clean_value(field: Field, value: object) -> Value | None:
-    """None, and blank text, are no value."""
+    """A value as its field stores it. None, and blank text, are no value."""
     if value is None:
         return None
     if field.type == "boolean":
@@ -48,7 +62,7 @@ def clean_value(field: Field, value: object) -> Value | None:
         if not isinstance(value, str):
             raise Invalid("Give text.", field=field.key)
         return clean_text(value, field.key, limit=TEXT_VALUE_LENGTH) or None
-    number = clean_number(value, field.key) + 0.0
+    number = clean_number(value, field.key) + 0.0  # which turns -0.0 into 0.0
     if reason := field.impossible(number):
         raise Invalid(reason, field=field.key)
     return number
@@ -61,20 +75,25 @@ def enter(step: Step, given: Mapping[str, Mapping[str, Any]], pads: Sequence[str
     for pad in (SEGMENT, *pads):
         fields = {field.key: field for field in step.entered if (field.scope == "pad") == bool(pad)}
         values = given.get(pad, {})
-        faults += [Fault(_not_here(step, key), key[:CODE_LENGTH], pad or None) for key in values if key not in fields]
+        for key in values:
+            if key not in fields:
+                faults.append(Fault(_not_here(step, key), key[:CODE_LENGTH], pad or None))
         for key, field in fields.items():
             try:
                 value = clean_value(field, values.get(key))
             except Invalid as refusal:
                 faults.append(Fault(refusal.faults[0].message, key, pad or None))
                 continue
-            if value is not None and value != entered.get((pad, key), (None,))[0]:
-                entered[pad, key] = value, ""
-            elif value is None and key in values:
-                entered.pop((pad, key), None)
-            if (pad, key) not in entered and field.default is not None:
-                entered[pad, key] = field.default, "default"
-            elif (pad, key) not in entered and field.is_required:
+            place = pad, key
+            if value is None and key in values:
+                entered.pop(place, None)
+            elif value is not None and (place not in entered or entered[place][0] != value):
+                entered[place] = value, ""
+            if place in entered:
+                continue
+            if field.default is not None:
+                entered[place] = field.default, DEFAULT_NOTE
+            elif field.is_required:
                 faults.append(Fault("This is required.", key, pad or None))
     if faults:
         raise Invalid(faults=faults)
@@ -91,6 +110,7 @@ def _not_here(step: Step, key: str) -> str:
 
 
 def entered_in(record: Recorded, step: Step) -> Entered:
+    """A record's values without the derived ones."""
     keys = {field.key for field in step.entered}
     return {place: (found.value, found.note) for place, found in record.values.items() if found.field in keys}
 
@@ -101,19 +121,36 @@ def carried(history: History, step: Step, pads: Sequence[str], at: datetime, *, 
     Only values that passed are carried, only within `SITTING` of being measured, and never those of a cure.
     """
     progress = history.progress
-    last = next((record for record in reversed(history.records) if record.step == step.key), None)
-    if last is None or step.cure_field or not timedelta(0) <= at - last.performed_at <= SITTING:
+    of_step = [record for record in history.records if record.step == step.key]
+    if not of_step or step.cure_field:
         return {}
-    if any((held.after_record or 0) >= last.original for held in history.holds if held.decision == "rework"):
+    last = of_step[-1]
+    if not timedelta(0) <= at - last.performed_at <= SITTING or _is_reworked_since(history, last):
         return {}
-    if any(progress.outcome(step.key, pad) == "done" for pad in pads):
+    if any(progress.outcome(step.key, pad) == PadState.DONE for pad in pads):
         return {}
+
     places = {SEGMENT} if segment else {pad for pad in pads if progress.latest(step.key, pad) is last}
-    places -= {found.pad for found in last.measurements if found.outcome != "pass"}
-    earlier = [record for record in history.records if record.step == step.key and at - record.performed_at <= SITTING]
-    notes = {f"as in record {record.id}" for record in earlier}
-    return {
-        (pad, key): (value, note or f"as in record {last.id}")
-        for (pad, key), (value, note) in entered_in(last, step).items()
-        if pad in places and note in ("", "default", *notes)
+    places -= {measured.pad for measured in last.measurements if measured.outcome != Outcome.PASS}
+    # A value without a note was typed, and so measured, for that very record.
+    measured_in_sitting = {
+        (measured.pad, measured.field, measured.value)
+        for record in of_step
+        if at - record.performed_at <= SITTING
+        for measured in record.measurements
+        if not measured.note
     }
+    start: Entered = {}
+    for (pad, key), (value, note) in entered_in(last, step).items():
+        if pad not in places:
+            continue
+        if (pad, key, value) in measured_in_sitting:
+            start[pad, key] = value, note or f"as in record {last.id}"
+        elif value == history.recipe.field_by_key[key].default:
+            start[pad, key] = value, DEFAULT_NOTE
+    return start
+
+
+def _is_reworked_since(history: History, record: Recorded) -> bool:
+    reworks = [hold for hold in history.holds if hold.decision == Decision.REWORK]
+    return any((hold.after_record or 0) >= record.original for hold in reworks)

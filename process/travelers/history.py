@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from process.fleets.models import Pad, Segment
 from process.ledger.coded import find
 from process.ledger.transactions import reading
+from process.quality.models import Decision
 from process.recipes.definition import Definition, Step
 from process.rules.errors import Invalid, NotFound
 from process.rules.inputs import CODE_LENGTH, fold
@@ -22,7 +23,10 @@ _RELATED = ("fleet__pad_pattern", "traveler__recipe")
 
 @dataclass
 class History:
-    """`records` are in the order entered, corrected ones too. `releases` holds each one's id and `after_record`."""
+    """A segment with everything on its traveler.
+
+    `records` are in the order entered, corrected ones too. `releases` holds each one's id and `after_record`.
+    """
 
     segment: Segment
     records: list[Recorded] = field(default_factory=list)
@@ -53,7 +57,7 @@ class History:
         return self.progress.states()
 
     def changed(self) -> None:
-        """Call after adding to the lists."""
+        """Forget the replay. Call it after adding to the lists."""
         for name in ("progress", "states"):
             self.__dict__.pop(name, None)
 
@@ -62,12 +66,17 @@ class History:
         return self.records[-1].id if self.records else 0
 
     @property
+    def steps_not_done(self) -> list[str]:
+        """Their keys, in order."""
+        return [key for key, state in self.states.items() if state != StepState.DONE]
+
+    @property
     def is_finished(self) -> bool:
-        return all(state == "done" for state in self.states.values())
+        return not self.steps_not_done
 
     @property
     def is_scrapped(self) -> bool:
-        return any(held.decision == "scrap" for held in self.holds)
+        return any(hold.decision == Decision.SCRAP for hold in self.holds)
 
     @property
     def release_id(self) -> int | None:
@@ -75,7 +84,9 @@ class History:
         if not self.releases or not self.is_finished or self.is_scrapped:
             return None
         release, after_record = self.releases[-1]
-        return release if all(record.original <= after_record for record in self.records) else None
+        if any(record.original > after_record for record in self.records):
+            return None
+        return release
 
     @property
     def status(self) -> TravelerStatus:
@@ -88,21 +99,24 @@ class History:
         return TravelerStatus.FINISHED if self.is_finished else TravelerStatus.IN_PROGRESS
 
     @property
-    def mix_ids(self) -> frozenset[int]:
-        """The mixes under the pads now."""
-        return frozenset(record.mix_id for record, _ in self.progress.live().values() if record.mix_id)
+    def counted_records(self) -> list[Recorded]:
+        """The records that count for at least one pad."""
+        counted = self.progress.counted_pads()
+        return [record for record in self.records if record.id in counted]
 
     @property
-    def lot_codes(self) -> set[str]:
-        """The lots named by the work that counts now, repeated tries included. A mix's own lot is not among them."""
-        tries = (record for pads in self.progress.tries.values() for records in pads.values() for record in records)
-        return {code for record in tries for code in record.lots}
+    def mix_ids(self) -> set[int]:
+        """The mixes under the pads now."""
+        return {record.mix_id for record in self.counted_records if record.mix_id}
 
     def step(self, key: str, *, field: str | None = None) -> Step:
+        """The step with this key. An unknown one is a fault of `field` if that is given, and else not found."""
         if step := self.recipe.step_by_key.get(fold(key)):
             return step
         message = f"There is no step {key[:CODE_LENGTH]!r}. The steps are {', '.join(self.recipe.step_by_key)}."
-        raise Invalid(message, field=field) if field else NotFound(message)
+        if field:
+            raise Invalid(message, field=field)
+        raise NotFound(message)
 
     def record(self, record_id: int) -> Recorded:
         for record in self.records:
@@ -123,21 +137,24 @@ def find_record(segment: Segment, record_id: int) -> Record:
 
 
 def load_history(serial: str, among: QuerySet[Segment] | None = None) -> History:
-    """`among` narrows `segments()`, as for a token that is limited to fleets."""
+    """The history of one segment. `among` narrows `segments()`, as for a token that is limited to fleets."""
     with reading():
         return load_histories([find(Segment if among is None else among, serial, related=_RELATED)])[0]
 
 
 def load_histories(found: Sequence[Segment]) -> list[History]:
-    """For up to a few hundred of `segments()` at a time. Call it inside `reading()` or `writing()`."""
+    """The histories of up to a few hundred of `segments()`. Call it inside `reading()` or `writing()`."""
     histories = {segment.traveler.pk: History(segment) for segment in found}
     ids = list(histories)
     records = _load_records(histories)
     for record_id, lot, instrument in history_rows.usages(ids):
-        (records[record_id].lots if lot else records[record_id].instruments).append(lot or instrument)
+        if lot:
+            records[record_id].lots.append(lot)
+        else:
+            records[record_id].instruments.append(instrument)
     _load_measurements(histories, records)
-    for traveler_id, *held in history_rows.holds(ids):
-        histories[traveler_id].holds.append(Hold(*held))
+    for traveler_id, *columns in history_rows.holds(ids):
+        histories[traveler_id].holds.append(Hold(*columns))
     for traveler_id, release_id, after_record in history_rows.releases(ids):
         histories[traveler_id].releases.append((release_id, after_record))
     return list(histories.values())
@@ -158,7 +175,8 @@ def each_history(rows: QuerySet[Segment], at_once: int = 50) -> Iterable[History
 def _load_records(histories: dict[int, History]) -> dict[int, Recorded]:
     records: dict[int, Recorded] = {}
     for traveler_id, pk, corrects, mix, mix_id, *rest in history_rows.records(list(histories)):
-        record = records[pk] = Recorded(pk, records[corrects].original if corrects else pk, *rest)
+        original = records[corrects].original if corrects else pk
+        record = records[pk] = Recorded(pk, original, *rest)
         record.corrects, record.mix, record.mix_id = corrects, mix, mix_id
         if corrects:
             records[corrects].corrected_by = pk
@@ -168,9 +186,13 @@ def _load_records(histories: dict[int, History]) -> dict[int, Recorded]:
 
 def _load_measurements(histories: dict[int, History], records: dict[int, Recorded]) -> None:
     fields = {record.id: each.recipe.field_by_key for each in histories.values() for record in each.records}
-    for record_id, pad, key, number, text, outcome, low, high, note, pk, current in history_rows.measurements(
-        list(histories)
-    ):
-        value = text if number is None else bool(number) if fields[record_id][key].type == "boolean" else number
+    rows = history_rows.measurements(list(histories))
+    for record_id, pad, key, number, text, outcome, low, high, note, pk, current in rows:
+        if number is None:
+            value = text
+        elif fields[record_id][key].type == "boolean":
+            value = bool(number)
+        else:
+            value = number
         measured = (pad, key, value, outcome, low, high, note, pk, bool(current))
         records[record_id].measurements.append(tuple.__new__(Measured, measured))  # half the cost of Measured(…)

@@ -31,6 +31,7 @@ class Work:
     final_grit_um: float
 
     def check_time(self) -> None:
+        """Refuse a time before the work that this builds on, or before an earlier try."""
         names = [pad.name for pad in self.pads]
         tries = (self.progress.newest[self.step.key].get(name) for name in names)
         for record in filter(None, [self.progress.last_before(self.step, names), *tries]):
@@ -40,7 +41,10 @@ class Work:
                 raise Invalid(message, field="performed_at")
 
     def judge(self, entered: Entered) -> list[Measured]:
-        """A derived value whose inputs are not all there is left out, so this also serves a half-typed form."""
+        """The entered values and those derived from them, each with its outcome.
+
+        A derived value whose inputs are not all there is left out, so this also serves a half-typed form.
+        """
         values = dict(entered)
         measurements = []
         for pad in (None, *self.pads):
@@ -58,6 +62,7 @@ class Work:
     def _derive(
         self, field: Field, pad: Pad | None, given: dict[str, float], values: Entered
     ) -> tuple[float, str] | None:
+        """A derived field's value and note. It is None for an entered field, or while an input is missing."""
         name = pad.name if pad else SEGMENT
         if field is self.step.wait_field and self.step.max_wait:
             start = self.progress.latest(self.step.max_wait.after, name)
@@ -75,7 +80,7 @@ class Work:
             {argument: record.value(name, key) for argument, key in field.sources.items()}
             for record in self.progress.tries[self.step.key].get(name, ())
         )
-        extras = {"pad_kind": pad and pad.kind, "cure": self._cure, "tries": tries}
+        extras = {"pad_kind": pad.kind if pad else None, "cure": self._cure, "tries": tries}
         try:
             value, note = formula.compute(**inputs, **{need: extras[need] for need in formula.needs})
         except (ZeroDivisionError, OverflowError):
@@ -86,22 +91,27 @@ class Work:
         return rounded(value) + 0.0, note
 
     def _value(self, key: str, pad: str, values: Entered) -> Value | None:
+        """A formula's input: from this record, or from the latest work of the step that has the field."""
         step = self.progress.recipe.step_of_field.get(key, self.step.key)
         if step == self.step.key:
             found = values.get((pad, key)) or values.get((SEGMENT, key))
             return found[0] if found else None
-        tries = self.progress.tries[step]
-        records = tries.get(pad, [])[-1:] if pad else [record for each in tries.values() for record in each]
+        if pad:
+            latest = self.progress.latest(step, pad)
+            return latest.value(pad, key) if latest else None
+        records = [record for of_pad in self.progress.tries[step].values() for record in of_pad]
         earlier = (record.value(pad, key) for record in sorted(records, key=lambda record: -record.original))
         return next((value for value in earlier if value is not None), None)
 
     def _cure(self, hours: float, min_temperature_c: float, max_temperature_c: float | None) -> tuple[float, str]:
+        """The progress of the cure with this reading, for the pad that is furthest behind."""
         assert self.step.cure_field
         sources = self.step.cure_field.sources
         if max_temperature_c is not None and max_temperature_c < min_temperature_c:
             raise Invalid("Is below the lowest temperature.", field=sources["max_temperature_c"])
         bonded = self.progress.last_before(self.step, [pad.name for pad in self.pads])
-        if bonded and hours > (passed := _hours(bonded.performed_at, self.at)) + CURE_SLACK_HOURS:
+        passed = _hours(bonded.performed_at, self.at) if bonded else math.inf
+        if bonded and hours > passed + CURE_SLACK_HOURS:
             since = f"{passed:.2f} h between the last pad's {bonded.step}, at {wording.moment(bonded.performed_at)},"
             raise Invalid(f"{hours:g} h is more than the {since} and this record.", field=sources["hours"])
 
@@ -123,7 +133,8 @@ def _hours(start: datetime, end: datetime) -> float:
 
 
 def _judged(field: Field, pad: str, value: Value, note: str, given: dict[str, float]) -> Measured:
-    if (window := field.window) is None:
+    window = field.window
+    if window is None:
         return Measured(pad, field.key, value, Outcome.PASS, None, None, note)
     low, high = window.bounds(given)
     if isinstance(value, bool | str):
@@ -146,9 +157,15 @@ def show_value(value: Value) -> str:
 
 
 def show_window(field: Field, low: float | None, high: float | None) -> str:
-    """`0.2 to 0.3 mm`, `at least 27 µm` or `yes`; empty for a field with no window."""
+    """A window in words: `0.2 to 0.3 mm`, `at least 27 µm` or `yes`. It is empty for a field with none."""
     if field.window and field.window.equals is not None:
         return show_value(field.window.equals)
-    bounds = [wording.number(bound) for bound in (low, high) if bound is not None]
-    words = " to ".join(bounds) if len(bounds) != 1 else f"at {'least' if high is None else 'most'} {bounds[0]}"
-    return f"{words} {field.unit}".strip() if words else ""
+    if low is not None and high is not None:
+        words = f"{wording.number(low)} to {wording.number(high)}"
+    elif low is not None:
+        words = f"at least {wording.number(low)}"
+    elif high is not None:
+        words = f"at most {wording.number(high)}"
+    else:
+        return ""
+    return f"{words} {field.unit}".strip()

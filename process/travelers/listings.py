@@ -30,7 +30,7 @@ class Segments(Listing):
 
 
 class FleetSegments(Segments):
-    """Under a fleet's heading, which names it and says whether it is simulated."""
+    """One fleet's segments, under a heading that names it and says whether it is simulated."""
 
     columns = tuple(
         replace(column, label="") if column.key in ("fleet", "simulated") else column for column in Segments.columns

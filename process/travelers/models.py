@@ -2,21 +2,26 @@ from django.db import models
 from django.utils import timezone
 
 from process.fleets.models import Fleet, Segment
+from process.ledger.constraints import one_of
 from process.ledger.models import Evidence, Ledgered
 from process.people.models import User
 from process.recipes.models import Recipe
 from process.rules.inputs import CODE_LENGTH
 from process.supplies.models import Instrument, Lot, Mix
+from process.travelers.states import Outcome, TravelerStatus
 
 TEXT_VALUE_LENGTH = 200
 
 
 class Traveler(Ledgered):
-    """The fields after `recipe` repeat what the records say, for lists. Every service refreshes them."""
+    """One segment's way through a recipe.
+
+    The fields after `recipe` repeat what the records say, for lists. Every service refreshes them.
+    """
 
     segment = models.OneToOneField(Segment, models.PROTECT, related_name="traveler")
     recipe = models.ForeignKey(Recipe, models.PROTECT, related_name="+")
-    status = models.CharField(max_length=16, default="in_progress")
+    status = models.CharField(max_length=16, choices=TravelerStatus, default=TravelerStatus.IN_PROGRESS)
     step = models.CharField(max_length=CODE_LENGTH, blank=True, help_text="The first that is not done.")
     ready = models.JSONField(default=list, help_text="The keys of the steps that are ready.")
     steps_done = models.PositiveIntegerField(default=0)
@@ -41,6 +46,7 @@ class Traveler(Ledgered):
     class Meta:
         # Holds all that the queue counts by.
         indexes = [models.Index(fields=["status", "cure_began_at", "recipe", "ready"], name="traveler_in_queue")]
+        constraints = [one_of("status", TravelerStatus.values)]
 
     def __str__(self) -> str:
         return str(self.segment)
@@ -52,7 +58,7 @@ class Record(Evidence):
     traveler = models.ForeignKey(Traveler, models.PROTECT, related_name="records")
     step = models.CharField(max_length=CODE_LENGTH)
     pads = models.JSONField(blank=True, help_text="Each pad's name, and the number of its attempt.")
-    result = models.CharField(max_length=16)
+    result = models.CharField(max_length=16, choices=Outcome)
     mix = models.ForeignKey(Mix, models.PROTECT, null=True, related_name="records", db_index=False)
     performed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     performed_at = models.DateTimeField()
@@ -65,9 +71,39 @@ class Record(Evidence):
 
     class Meta:
         indexes = [models.Index(fields=["mix", "traveler"], name="record_by_mix")]
+        constraints = [one_of("result", Outcome.values)]
 
     def __str__(self) -> str:
         return f"record {self.pk}"
+
+
+class PadWork(models.Model):
+    """One record's work on one pad, and whether it counts for that pad now.
+
+    This is the replay's answer, `Progress.counted_pads`, stored so that no query has to work it out again.
+    It is derived, so it is in no event: `pad_work.py` writes it, and `bondtrack verify` checks it against a replay.
+    """
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="pad_work", db_index=False)
+    traveler = models.ForeignKey(Traveler, models.PROTECT, related_name="pad_work", db_index=False)
+    pad = models.CharField(max_length=CODE_LENGTH)
+    step = models.CharField(max_length=CODE_LENGTH)
+    attempt = models.PositiveIntegerField()
+    mix = models.ForeignKey(Mix, models.PROTECT, null=True, related_name="+", db_index=False)
+    is_bond = models.BooleanField(help_text="The step uses a mix. A deviation can record it without naming one.")
+    counts = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["record", "pad"], name="pad_work_once")]
+        # Partial, so that most steps write to neither.
+        indexes = [
+            models.Index(fields=["traveler"], condition=models.Q(counts=False), name="pad_work_undone"),
+            models.Index(
+                fields=["traveler", "mix", "pad", "counts", "is_bond"],
+                condition=models.Q(counts=True, is_bond=True),
+                name="pad_work_bonds",
+            ),
+        ]
 
 
 class Usage(Evidence):
@@ -87,7 +123,7 @@ class Usage(Evidence):
 class Measurement(Evidence):
     """One value, with the bounds that it was judged by. `pad` is empty for the segment's; yes and no are 1 and 0.
 
-    `current` marks the values that count now: uncorrected, and of a pad's latest try in its current attempt.
+    `current` is set by the replay, as `PadWork.counts` is. It marks the values of each pad's latest try that counts.
     `claim` keeps a value that may be used only once, such as a pad's serial, from being used again.
     """
 
@@ -98,7 +134,7 @@ class Measurement(Evidence):
     field = models.CharField(max_length=CODE_LENGTH)
     number = models.FloatField(null=True)
     text = models.CharField(max_length=TEXT_VALUE_LENGTH, blank=True)
-    outcome = models.CharField(max_length=16)
+    outcome = models.CharField(max_length=16, choices=Outcome)
     low = models.FloatField(null=True)
     high = models.FloatField(null=True)
     note = models.CharField(max_length=200, blank=True)
@@ -116,12 +152,16 @@ class Measurement(Evidence):
             )
         ]
         constraints = [
-            models.UniqueConstraint(fields=["claim"], condition=models.Q(claim__isnull=False), name="claimed_once")
+            models.UniqueConstraint(fields=["claim"], condition=models.Q(claim__isnull=False), name="claimed_once"),
+            one_of("outcome", Outcome.values),
         ]
 
 
 class Release(Evidence):
-    """It is in force while every step is done and no work is newer than `after_record`."""
+    """A signed acceptance of a segment.
+
+    It is in force while every step is done and no work is newer than `after_record`.
+    """
 
     traveler = models.ForeignKey(Traveler, models.PROTECT, related_name="releases")
     after_record = models.BigIntegerField()

@@ -1,11 +1,16 @@
-"""Where a traveler stands, found by replaying its records and dispositions. No database."""
+"""Where a traveler stands, found by replaying its records and dispositions. It makes no query.
 
+This is the only code that decides which work counts for a pad. `pad_work.py` stores its answer for queries.
+"""
+
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
+from process.quality.models import Decision
 from process.recipes.definition import Definition, Step, Value
 from process.travelers.states import Outcome, PadState, StepState
 
@@ -13,6 +18,8 @@ SEGMENT = ""  # stands for the pad of a segment's value
 
 
 class Measured(NamedTuple):
+    """A measurement in memory. `id` is 0 until it is stored."""
+
     pad: str
     field: str
     value: Value
@@ -26,7 +33,7 @@ class Measured(NamedTuple):
 
 @dataclass
 class Recorded:
-    """A record with its measurements. `original` is the first record in its line of corrections."""
+    """A record in memory, with its measurements. `original` is the first record in its line of corrections."""
 
     id: int
     original: int
@@ -53,15 +60,17 @@ class Recorded:
         return {(measured.pad, measured.field): measured for measured in self.measurements}
 
     @cached_property
-    def failing(self) -> dict[str, set[str]]:
-        """The pads with each outcome. A segment's value counts for every pad of the record."""
-        pads: dict[str, set[str]] = {"repeat": set(), "nonconforming": set()}
+    def failing(self) -> dict[Outcome, set[str]]:
+        """The pads with each outcome but a pass. A segment's value counts for every pad of the record."""
+        pads: dict[Outcome, set[str]] = {Outcome.REPEAT: set(), Outcome.NONCONFORMING: set()}
+        passing = Outcome.PASS  # looked up once, since a traveler has hundreds of values
         for measured in self.measurements:
-            if measured.outcome != "pass":
+            if measured.outcome != passing:
                 pads[measured.outcome].update([measured.pad] if measured.pad else self.pads)
         return pads
 
     def value(self, pad: str, key: str) -> Value | None:
+        """The pad's value of a field, or else the segment's."""
         measured = self.values.get((pad, key)) or self.values.get((SEGMENT, key))
         return measured.value if measured else None
 
@@ -75,11 +84,11 @@ class Hold:
     step: str
     pads: list[str]
     record: int | None
-    disposition_id: int | None
-    decision: str | None
-    rework_step: str | None
-    rework_pads: list[str] | None
-    after_record: int | None
+    disposition_id: int | None = None
+    decision: str | None = None
+    rework_step: str | None = None
+    rework_pads: list[str] | None = None
+    after_record: int | None = None
 
 
 def outcomes_that_allow(step: Step) -> set[PadState]:
@@ -91,9 +100,13 @@ def outcomes_that_allow(step: Step) -> set[PadState]:
 
 
 class Progress:
-    """`tries[step][pad]` holds the records that count for a pad's current attempt, oldest first.
+    """The state of every pad at every step, after the records that have been added.
 
-    `newest[step][pad]` is the pad's last record of the step in any attempt.
+    `tries[step][pad]` holds the records that count for a pad, oldest first. A try that had to be repeated still
+    counts, since its etchant or adhesive is still on the glass. Work stops counting when its record is corrected,
+    when the pad is reworked from that step or an earlier one, or when a step that it was built on is done again.
+
+    `newest[step][pad]` is the pad's last record of the step in any attempt. `open` holds the undecided holds.
     """
 
     def __init__(self, recipe: Definition, pads: Iterable[str], holds: Iterable[Hold] = ()) -> None:
@@ -101,73 +114,109 @@ class Progress:
         self.attempts = dict.fromkeys(pads, 1)
         self.tries: dict[str, dict[str, list[Recorded]]] = {key: {} for key in recipe.step_by_key}
         self.newest: dict[str, dict[str, Recorded]] = {key: {} for key in recipe.step_by_key}
-        self.open = [held for held in holds if held.decision is None]
+        self.open = [hold for hold in holds if hold.decision is None]
+        # By step and pad, the `original` of the last record that a rework left behind.
+        self._reworked_upto: dict[tuple[str, str], int] = {}
 
     def replay(self, records: Iterable[Recorded], holds: Iterable[Hold]) -> Iterator[Recorded]:
         """Gives each uncorrected record with the state before it. The caller then passes it to `add`."""
-        reworks = sorted(
-            (held for held in holds if held.decision == "rework"), key=lambda held: held.disposition_id or 0
-        )
-        for record in sorted((each for each in records if not each.corrected_by), key=lambda each: each.original):
+        reworks = [hold for hold in holds if hold.decision == Decision.REWORK]
+        reworks.sort(key=lambda hold: hold.disposition_id or 0)
+        uncorrected = [record for record in records if not record.corrected_by]
+        for record in sorted(uncorrected, key=lambda record: record.original):
             while reworks and (reworks[0].after_record or 0) < record.original:
                 self._rework(reworks.pop(0))
             yield record
-        for held in reworks:
-            self._rework(held)
+        for hold in reworks:
+            self._rework(hold)
 
     def add(self, record: Recorded) -> None:
+        """Make a record the latest try of its pads."""
         self._reopen(self.spoiled_by(record.step), record.pads)
         self.newest[record.step].update(dict.fromkeys(record.pads, record))
         tries = self.tries[record.step]
         for pad in record.pads:
             tries.setdefault(pad, []).append(record)
 
-    def _rework(self, held: Hold) -> None:
-        self._reopen(self.recipe.onward[held.rework_step or ""], held.rework_pads or ())
-        for pad in held.rework_pads or ():
+    def _rework(self, hold: Hold) -> None:
+        steps, pads = self.recipe.onward[hold.rework_step or ""], hold.rework_pads or []
+        self._reopen(steps, pads)
+        for pad in pads:
             self.attempts[pad] += 1
+            for key in steps:
+                self._reworked_upto[key, pad] = hold.after_record or 0
 
     def _reopen(self, steps: Iterable[str], pads: Collection[str]) -> None:
-        for tries in filter(None, map(self.tries.get, steps)):
-            for pad in pads:
-                tries.pop(pad, None)
+        for key in steps:
+            if tries := self.tries[key]:
+                for pad in pads:
+                    tries.pop(pad, None)
+
+    def counted_pads(self) -> dict[int, set[str]]:
+        """By id, each record that counts for some pads, with those pads."""
+        found: dict[int, set[str]] = defaultdict(set)
+        for tries in self.tries.values():
+            for pad, records in tries.items():
+                for record in records:
+                    found[record.id].add(pad)
+        return dict(found)
+
+    def counted(self, pad: str) -> list[Recorded]:
+        """The records that count for a pad, step by step."""
+        return [record for tries in self.tries.values() for record in tries.get(pad, ())]
+
+    def unreworked_pads(self, record: Recorded) -> set[str]:
+        """The pads for which a record counts, or may count again.
+
+        Only rework leaves work behind for good: withdrawing a later try brings back what that try had undone.
+        """
+        return {pad for pad in record.pads if self._reworked_upto.get((record.step, pad), 0) < record.original}
 
     def waiting_on(self, key: str) -> Step | None:
         """The step whose longest wait starts again when this one is done again."""
-        waits = (step for step in self.recipe.steps if step.max_wait and step.max_wait.restart)
-        return next((step for step in waits if step.max_wait and step.max_wait.after == key), None)
+        for step in self.recipe.steps:
+            if step.max_wait and step.max_wait.restart and step.max_wait.after == key:
+                return step
+        return None
 
     def spoiled_by(self, key: str) -> set[str]:
-        """Doing a step again undoes what was built on it: the steps that the recipe names, or else all after it."""
+        """The steps that are undone when this one is done again: those that the recipe names, or else all after it."""
         later = self.waiting_on(key)
         if later and later.max_wait:
             return {*later.max_wait.restart, *self.recipe.onward[later.key]} - {key}
         return set(self.recipe.onward[key] - {key})
 
     def latest(self, key: str, pad: str) -> Recorded | None:
+        """The pad's last try at a step, of those that count."""
         tries = self.tries[key].get(pad)
         return tries[-1] if tries else None
 
-    def outcome(self, key: str, pad: str) -> str:
-        """`open`, `repeat`, `nonconforming`, or `done`, which includes accepted as it is."""
-        if (record := self.latest(key, pad)) is None:
-            return "open"
-        if pad in record.failing["repeat"]:
-            return "repeat"
-        held = pad in record.failing["nonconforming"] and any(
-            each.record == record.original and pad in each.pads for each in self.open
-        )
-        return "nonconforming" if held else "done"
+    def outcome(self, key: str, pad: str) -> PadState:
+        """How a pad stands at a step. `done` includes accepted as it is."""
+        record = self.latest(key, pad)
+        if record is None:
+            return PadState.OPEN
+        if pad in record.failing[Outcome.REPEAT]:
+            return PadState.REPEAT
+        if pad in record.failing[Outcome.NONCONFORMING] and self._is_held(record, pad):
+            return PadState.NONCONFORMING
+        return PadState.DONE
+
+    def _is_held(self, record: Recorded, pad: str) -> bool:
+        return any(hold.record == record.original and pad in hold.pads for hold in self.open)
 
     def open_pads(self, key: str) -> list[str]:
-        return [pad for pad in self.attempts if self.outcome(key, pad) in ("open", "repeat")]
+        """The pads that have yet to do a step, or must do it again."""
+        to_do = (PadState.OPEN, PadState.REPEAT)
+        return [pad for pad in self.attempts if self.outcome(key, pad) in to_do]
 
     def restartable_pads(self, key: str) -> list[str]:
         """Pads that have passed this step, and may do it again to restart a later step's clock."""
         later = self.waiting_on(key)
         if later is None:
             return []
-        return [pad for pad in self.attempts if self.outcome(key, pad) == "done" and not self.latest(later.key, pad)]
+        passed = [pad for pad in self.attempts if self.outcome(key, pad) == PadState.DONE]
+        return [pad for pad in passed if not self.latest(later.key, pad)]
 
     def is_bonded_after(self, key: str, pad: str) -> bool:
         """Whether adhesive now covers what this step did, so that only rework can repeat it."""
@@ -181,7 +230,7 @@ class Progress:
 
     def states(self) -> dict[str, StepState]:
         """The state of each step, in order."""
-        outcomes = {key: self._outcomes(key) for key in self.tries}
+        outcomes = {key: self._pad_states(key) for key in self.tries}
         states = {}
         for step in self.recipe.in_order:
             enough = outcomes_that_allow(step)
@@ -193,17 +242,23 @@ class Progress:
                 states[step.key] = StepState.WAITING
         return states
 
-    def _outcomes(self, key: str) -> set[str]:
+    def _pad_states(self, key: str) -> set[PadState]:
+        """The states that occur among the pads at a step. Where nothing failed, no pad needs asking."""
         tries = self.tries[key]
         latest = {records[-1].id: records[-1] for records in tries.values()}
-        if any(pads for record in latest.values() for pads in record.failing.values()):
+        if any(any(record.failing.values()) for record in latest.values()):
             return {self.outcome(key, pad) for pad in self.attempts}
-        return {"done" if pad in tries else "open" for pad in self.attempts}
+        if tries.keys() >= self.attempts.keys():
+            return {PadState.DONE}
+        return {PadState.OPEN, PadState.DONE} if tries else {PadState.OPEN}
 
     def live(self) -> dict[int, tuple[Recorded, set[str]]]:
         """By id, each record that is the latest try of some pads, with those pads."""
         found: dict[int, tuple[Recorded, set[str]]] = {}
         for tries in self.tries.values():
             for pad, records in tries.items():
-                found.setdefault(records[-1].id, (records[-1], set()))[1].add(pad)
+                latest = records[-1]
+                if latest.id not in found:
+                    found[latest.id] = latest, set()
+                found[latest.id][1].add(pad)
         return found

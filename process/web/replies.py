@@ -40,9 +40,13 @@ def document_reply(document: Any) -> Any:
 
 @cache
 def dataclass_reply(answer: Any, prefix: str) -> Any:
-    """The serializer class that describes a dataclass. Its name starts with `prefix`, as do those inside it."""
+    """The serializer class that describes a dataclass.
+
+    Its name is the class's with `prefix`, as are those inside it, unless the class has a `schema_name`.
+    """
     hints = {field.name: field.type for field in fields(answer)}
-    return _reply_class(prefix + answer.__name__, answer.__doc__, hints, prefix)
+    name = getattr(answer, "schema_name", prefix + answer.__name__)
+    return _reply_class(name, answer.__doc__, hints, prefix)
 
 
 @cache

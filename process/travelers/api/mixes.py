@@ -27,5 +27,6 @@ class CorrectMix(Endpoint):
 
     @extend_schema(request=MixCorrection, responses=row_reply(Mixes))
     def post(self, request: Request, code: str) -> Response:
-        correct_mix(mix=(mix := find(Mix, code)), **self.body(MixCorrection), actor=self.actor)
+        mix = find(Mix, code)
+        correct_mix(mix=mix, **self.body(MixCorrection), actor=self.actor)
         return Response(Mixes().one(mix.pk))

@@ -20,7 +20,7 @@ from process.web.serializers import Body, Code, Moment, Text
 
 
 @extend_schema_field({"type": "object", "additionalProperties": {}})
-class Values(serializers.Field[Any, Any, Any, Any]):
+class ValuesField(serializers.Field[Any, Any, Any, Any]):
     """Field keys and their values. The service checks them against the recipe, so that a refusal can name the pad."""
 
     def to_internal_value(self, data: Any) -> dict[str, Any]:
@@ -31,10 +31,10 @@ class Values(serializers.Field[Any, Any, Any, Any]):
 
 class PadEntry(Body):
     pad = Code()
-    values = Values(required=False)
+    values = ValuesField(required=False)
 
     def run_validation(self, data: Any = None) -> Any:
-        """A plainly good entry skips DRF's fields, which for 27 pads would take an eighth of the request."""
+        """Check one entry. A plainly good one skips DRF's fields, which take an eighth of a 27-pad request."""
         match data:
             case {"pad": str(pad), "values": dict(), **others} if not others and pad.isalnum() and len(pad) <= 8:
                 return data
@@ -42,7 +42,7 @@ class PadEntry(Body):
 
 
 class StepEntry(Body):
-    values = Values(required=False, help_text="The segment's fields.")
+    values = ValuesField(required=False, help_text="The segment's fields.")
     pads = PadEntry(many=True, required=False, max_length=MOST_PADS)  # type: ignore[call-arg]
     lots = serializers.ListField(child=Code(), required=False, max_length=MOST_SUPPLIES)
     instruments = serializers.ListField(child=Code(), required=False, max_length=MOST_SUPPLIES)

@@ -26,7 +26,7 @@ class SegmentEndpoint(Endpoint):
 
     @property
     def serial(self) -> str:
-        """For a service, which looks the segment up itself."""
+        """The serial to give a service, which looks the segment up itself. A limited token is checked first."""
         return self.kwargs["serial"] if self.fleet_keys is None else self.segment.serial
 
     def history(self) -> History:
@@ -61,8 +61,9 @@ class SegmentList(ListEndpoint):
     )
     def post(self, request: Request) -> Response:
         rows = self.bodies(NewSegment, most=MOST_AT_ONCE)
-        for code in {row["fleet"] for row in rows} if self.fleet_keys is not None else ():
-            find(self.visible(Fleet.objects.all(), ""), code, field="fleet")
+        if self.fleet_keys is not None:
+            for code in {row["fleet"] for row in rows}:
+                find(self.visible(Fleet.objects.all(), ""), code, field="fleet")
         ids = [segment.pk for segment in start_segments(rows=rows, actor=self.actor)]
         shown = self.listing.values(self.listing.rows().filter(pk__in=ids).order_by("pk"))
         return Response({"results": shown, "next": None} if isinstance(request.data, list) else shown[0], status=201)

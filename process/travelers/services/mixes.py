@@ -12,9 +12,8 @@ from process.supplies.models import Mix
 from process.supplies.services import mix_columns, store_correction
 from process.travelers import gates
 from process.travelers.history import History, each_history, segments
-from process.travelers.reworks import reworks_in
-from process.travelers.services import storing
-from process.travelers.services.corrections import restate
+from process.travelers.services import holding, storing
+from process.travelers.services.rejudging import rejudge, restatement
 
 
 @ledger.writing()
@@ -28,7 +27,10 @@ def correct_mix(
     mixed_at: datetime | None = None,
     actor: User,
 ) -> list[int]:
-    """Give only what changes. Gives the ids of the nonconformances raised for bonds that a gate would have stopped."""
+    """Correct a mix and the bonds made from it. Give only what changes.
+
+    It gives the ids of the nonconformances raised for bonds that a gate would have stopped.
+    """
     require(actor, May.CORRECT_RECORDS)
     was = Mix.objects.select_related("lot", "recipe").get(pk=mix.pk)
     columns = mix_columns(
@@ -45,16 +47,20 @@ def correct_mix(
 
 
 def _judge_bonds(history: History, was: Mix, mix: Mix, reason: str, actor: User) -> list[int]:
-    """Each bond gets a correction of its own, which shows on the traveler and flags a release."""
-    adhesive, reworks, holds_before = history.recipe.adhesive, reworks_in(history), len(history.holds)
-    for old in [each for each in history.records if each.mix_id == mix.pk and each.pads and not each.corrected_by]:
-        if (at := old.performed_at) < mix.mixed_at:
+    """Give each bond of the mix a correction of its own, which shows on the traveler and flags a release."""
+    adhesive, before = history.recipe.adhesive, history.progress
+    holds_before = len(history.holds)
+    bonds = [
+        record for record in history.records if record.mix_id == mix.pk and record.pads and not record.corrected_by
+    ]
+    for old in bonds:
+        at = old.performed_at
+        if at < mix.mixed_at:
             work = f"record {old.id} of segment {history.segment} used it, at {wording.moment(at)}"
             raise Invalid(f"Is after {work}.", field="mixed_at")
-        step = history.recipe.step_by_key[old.step]
-        restate(history, old, gates.find_supplies(step, old.lots, old.instruments, old.mix), actor, reason)
+        rejudge(history, actor, reason, restatement(history, old, actor, reason))
         closed = gates.newly_closed(gates.mix_gates(mix, adhesive, at), gates.mix_gates(was, adhesive, at))
-        if closed and old.pads.keys() - reworks.undone(old.step, old.pads) and not history.is_scrapped:
-            storing.hold_for_gates(history, old, reason, closed, actor)
+        if closed and before.unreworked_pads(old) and not history.is_scrapped:
+            holding.hold_for_gates(history, old, reason, closed, actor)
     storing.refresh(history)
-    return [held.id for held in history.holds[holds_before:]]
+    return [hold.id for hold in history.holds[holds_before:]]

@@ -17,7 +17,8 @@ from process.rules.roles import May, require
 from process.travelers.history import History, load_history
 from process.travelers.models import Traveler
 from process.travelers.services import storing
-from process.travelers.services.corrections import rejudge
+from process.travelers.services.rejudging import rejudge
+from process.travelers.summaries import summary
 
 MOST_AT_ONCE = 2000
 GRIT_RANGE_UM = (0.01, 1000)
@@ -25,8 +26,9 @@ GRIT_RANGE_UM = (0.01, 1000)
 
 @ledger.writing()
 def start_segments(*, rows: Sequence[Mapping[str, Any]], actor: User) -> list[Segment]:
-    """Each row has `serial`, `fleet` (a code), `final_grit_um` and perhaps `position`. All are stored, or none.
+    """Add segments, each with a traveler on the newest version of its fleet's recipe. All are stored, or none.
 
+    Each row has `serial`, `fleet` (a code), `final_grit_um` and perhaps `position`.
     A fault names its row from 1, or by the row's own `line`.
     """
     require(actor, May.MANAGE_FLEETS)
@@ -37,7 +39,8 @@ def start_segments(*, rows: Sequence[Mapping[str, Any]], actor: User) -> list[Se
     refusals: list[tuple[int | None, Refusal]] = []
     for number, row in enumerate(rows, 1):
         try:
-            if (code := str(row["fleet"])) not in fleets:
+            code = str(row["fleet"])
+            if code not in fleets:
                 fleet = find(Fleet.objects.select_related("pad_pattern"), code, field="fleet")
                 fleets[code] = fleet, newest_version(fleet.recipe)
             started.append(_start(*fleets[code], row, actor))
@@ -58,7 +61,7 @@ def _start(fleet: Fleet, recipe: Recipe, row: Mapping[str, Any], actor: User) ->
     segment = ledger.store(Segment(**name, fleet=fleet, final_grit_um=grit, position=position))
     traveler = Traveler(segment=segment, recipe=recipe)
     history = History(segment)
-    for column, value in storing.summary(history).items():
+    for column, value in summary(history).items():
         setattr(traveler, column, value)
     ledger.store(traveler)
     storing.append("segment.added", history, actor, [segment, traveler], recipe=str(recipe), position=position)
@@ -67,17 +70,20 @@ def _start(fleet: Fleet, recipe: Recipe, row: Mapping[str, Any], actor: User) ->
 
 def clean_grit(value: object) -> float:
     least, most = GRIT_RANGE_UM
-    if not least <= (grit := clean_number(value, "final_grit_um")) <= most:
+    grit = clean_number(value, "final_grit_um")
+    if not least <= grit <= most:
         raise Invalid(f"Give the mean grain size, from {least} to {most:,} µm.", field="final_grit_um")
     return grit
 
 
 @ledger.writing()
 def correct_grit(*, segment: Segment | str, final_grit_um: float, reason: str, actor: User) -> Segment:
-    """The etch window depends on it, so recorded depths are judged again."""
+    """Correct a segment's final grit. The etch window depends on it, so recorded depths are judged again."""
     require(actor, May.MANAGE_FLEETS)
-    history, reason = load_history(str(segment)), clean_text(reason, "reason", required=True)
-    if not (changes := ledger.change(history.segment, final_grit_um=clean_grit(final_grit_um))):
+    history = load_history(str(segment))
+    reason = clean_text(reason, "reason", required=True)
+    changes = ledger.change(history.segment, final_grit_um=clean_grit(final_grit_um))
+    if not changes:
         raise Invalid("This changes nothing.", field="final_grit_um")
     storing.append("segment.corrected", history, actor, [history.segment], **changes, reason=reason)
     rejudge(history, actor, "Follows from the correction of the final grit.")

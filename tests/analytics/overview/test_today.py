@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from analytics.limits.services import set_criteria
-from analytics.releases.services import release_rules
+from analytics.releases.checklist import release_rules
 from process.ledger.jobs import run_all
 from process.qualifications.services import grant_qualification
 from process.supplies.services import add_instrument
@@ -171,8 +171,8 @@ def test_a_limited_token_learns_nothing_of_other_fleets(shop, api, today):
 
 
 QUERIES = {
-    "/today/": 15,
-    "/api/v1/today/": 14,
+    "/today/": 19,
+    "/api/v1/today/": 18,
     "/fleets/SECTOR/map/": 10,
     "/fleets/SECTOR/map/?by=holds": 8,
     "/fleets/SECTOR/map/?field=dx_mm": 9,

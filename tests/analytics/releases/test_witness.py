@@ -1,36 +1,41 @@
-import pytest
-
-from analytics.releases.witness import witness_rules
+from analytics.releases.checklist import release_rules
 from process.coupons.services import set_exclusion
-from tests.coupons import add_coupon, make_mix
+from process.travelers.history import load_history
+from tests.coupons import add_coupon
 from tests.factories import make_fleet
 
 
-@pytest.fixture
-def mix(engineer, operator):
-    return make_mix(engineer, operator, "M-1")
+def witness_rule(shop, serial):
+    return next(rule for rule in release_rules(load_history(serial), shop.quality) if rule.key == "witness")
 
 
-def test_each_mix_needs_a_tested_coupon_that_is_not_excluded(mix, fleet, engineer, operator, quality):
-    second = make_mix(engineer, operator, "M-2")
+def test_each_mix_needs_a_tested_coupon_that_is_not_excluded(shop):
+    shop.run(shop.start("S-2"), before="bond")
+    shop.run("S-1", before="bond")
+    shop.record("S-1", "bond")
+    shop.record("S-2", "bond", only=["A01"], mix="M-1")
+    shop.record("S-2", "bond")
 
     def passed():
-        return [
-            verdict.passed for verdict in witness_rules(fleet, [frozenset({mix.pk}), frozenset({mix.pk, second.pk})])
-        ]
+        return [witness_rule(shop, serial).passed for serial in ("S-1", "S-2")]
 
-    add_coupon(fleet, operator, "A", mix="m-1")
+    add_coupon(shop.fleet, shop.operator, "A", mix="m-1")
     assert passed() == [False, False]
-    add_coupon(fleet, operator, "A", 14)
+    add_coupon(shop.fleet, shop.operator, "A", 14)
     assert passed() == [True, False]
-    coupon = add_coupon(fleet, operator, "B", 14, mix="M-2")
+    coupon = add_coupon(shop.fleet, shop.operator, "B", 14, mix="M-2")
     assert passed() == [True, True]
-    set_exclusion(coupon=coupon, excluded=True, reason="Dropped", actor=quality)
+    set_exclusion(coupon=coupon, excluded=True, reason="Dropped", actor=shop.quality)
     assert passed() == [True, False]
+    evidence = witness_rule(shop, "S-2").evidence["mixes"]
+    assert {each["mix"]: [coupon["serial"] for coupon in each["coupons"]] for each in evidence} == {
+        "M-1": ["A"],
+        "M-2": [],
+    }
 
 
-def test_another_fleets_coupon_neither_counts_nor_shows(mix, fleet, engineer):
-    add_coupon(make_fleet(engineer, "OTHER"), engineer, "THEIRS", 14, mix="M-1")
-    [verdict] = witness_rules(fleet, [frozenset({mix.pk})])
-    assert not verdict.passed
-    assert "THEIRS" not in str(verdict)
+def test_another_fleets_coupon_neither_counts_nor_shows(shop):
+    shop.run("S-1", before="cure")
+    add_coupon(make_fleet(shop.engineer, "OTHER"), shop.engineer, "THEIRS", 14, mix="M-1")
+    rule = witness_rule(shop, "S-1")
+    assert (rule.passed, rule.evidence) == (False, {"mixes": [{"mix": "M-1", "coupons": []}]})
