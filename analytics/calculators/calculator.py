@@ -7,19 +7,21 @@ from typing import Any, ClassVar
 from analytics.methods.design.ranges import Range
 from process.rules.errors import Fault, Invalid
 from process.rules.inputs import clean_text, parse_number
+from process.web.shapes import Context, FormValues
 
 LONGEST_ENTRY = 100
 
-Typed = dict[str, str]
+# What an address gives for each input, before it is read.
+TypedTexts = dict[str, str]
 # For each picker's option, the inputs that it fills. None empties one.
-Fills = dict[str, dict[str, float | None]]
+PickerFills = dict[str, dict[str, float | None]]
 
 
 @dataclass(frozen=True)
 class Input:
-    """A number within `allowed`, or else a choice: `options` maps each value to its words.
+    """One input of a calculator: a number within `allowed`, or else a choice among `options`.
 
-    Changing a choice forgets the inputs that it `resets`.
+    `options` maps each value to its words. Changing a choice forgets the inputs that it `resets`.
     """
 
     name: str
@@ -30,7 +32,8 @@ class Input:
     options: Mapping[str, str] = field(default_factory=dict)
     resets: tuple[str, ...] = ()
 
-    def read(self, text: str) -> Any:
+    def read(self, text: str) -> float | str | None:
+        """The value that was typed, or None for an optional input that is empty."""
         if not text and not self.required:
             return None
         if self.allowed is None:
@@ -49,21 +52,28 @@ class Picker:
 
     name: str
     label: str
-    fills: Callable[[], Fills]
+    fills: Callable[[], PickerFills]
 
 
 @dataclass(frozen=True)
 class Section:
-    """An `optional` section is left out as a whole, or given with all that it requires."""
+    """Inputs that belong together. An `optional` section is left out as a whole, or given with all that it requires."""
 
     title: str
     inputs: Sequence[Input]
     pickers: Sequence[Picker] = ()
     optional: bool = False
 
+    def own(self, values: FormValues) -> FormValues:
+        """Those of a calculator's values that are this section's."""
+        return {each.name: values[each.name] for each in self.inputs}
+
 
 class Calculator:
-    """`answer` is the dataclass that `compute` gives. The page opens on `example`, which `example_note` explains."""
+    """The base of a calculator: its inputs, its answer, and what its page shows.
+
+    `answer` is the dataclass that `compute` gives. The page opens on `example`, which `example_note` explains.
+    """
 
     slug: ClassVar[str]
     title: ClassVar[str]
@@ -73,29 +83,30 @@ class Calculator:
     sections: ClassVar[Sequence[Section]]
     answer: ClassVar[type]
 
-    def compute(self, values: dict[str, Any]) -> Any:
-        """`values` has every input, None where it was left out."""
+    def compute(self, values: FormValues) -> Any:
+        """The answer. `values` has every input, None where it was left out."""
         raise NotImplementedError
 
-    def context(self, answer: Any) -> dict[str, Any]:
+    def context(self, answer: Any) -> Context:
         """What the page shows beside the answer: plots and tables."""
         return {}
 
-    def opening(self, typed: Typed) -> Typed:
+    def opening(self, typed: TypedTexts) -> TypedTexts:
         """The page's entries: the example's stand in for those that the address does not name."""
-        return {name: as_typed(value) for name, value in self.example.items()} | typed
+        return {name: entry_text(value) for name, value in self.example.items()} | typed
 
-    def shown(self, typed: Typed) -> Sequence[Section]:
+    def shown(self, typed: TypedTexts) -> Sequence[Section]:
         """The page's sections, where they depend on a choice."""
         return self.sections
 
     @property
     def inputs(self) -> dict[str, Input]:
+        """Those of every section, by name."""
         return {each.name: each for section in self.sections for each in section.inputs}
 
-    def calculate(self, typed: Typed) -> Any:
-        """Refuses all bad entries at once."""
-        values: dict[str, Any] = dict.fromkeys(self.inputs)
+    def calculate(self, typed: TypedTexts) -> Any:
+        """The answer to what was typed. Refuses all bad entries at once."""
+        values: FormValues = dict.fromkeys(self.inputs)
         faults: list[Fault] = []
         for section in self.sections:
             if section.optional and not any(typed.get(each.name) for each in section.inputs):
@@ -110,11 +121,12 @@ class Calculator:
         return self.compute(values)
 
 
-def as_typed(value: Any) -> str:
+def entry_text(value: object) -> str:
+    """A value as one would type it into an input."""
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return str(value).lower()
-    return f"{value:.15g}" if isinstance(value, float) else "" if value is None else str(value)
-
-
-def only(values: Mapping[str, Any], section: Section) -> dict[str, Any]:
-    return {each.name: values[each.name] for each in section.inputs}
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return str(value)

@@ -1,6 +1,5 @@
 """The stress that a segment's weight puts on its pads."""
 
-from typing import Any
 from urllib.parse import urlencode
 
 from analytics.calculators.calculator import Calculator, Input, Section
@@ -10,9 +9,12 @@ from analytics.methods.design.pad_stress import G_LOAD, MASS, PADS, DesignStress
 from analytics.methods.design.ranges import SIZE
 from process.fleets.models import Fleet
 from process.rules.specimens import LOADS
+from process.web.shapes import Context, FormValues
 
 
-class PadStress(Calculator):
+class DesignStressCalculator(Calculator):
+    """The calculator of the stress on each pad."""
+
     slug = "design-stress"
     title = "Design stress"
     summary = "The stress on each pad from a segment's mass and a g-load, for a fleet's strength settings."
@@ -31,17 +33,17 @@ class PadStress(Calculator):
     )
     answer = DesignStress
 
-    def compute(self, values: dict[str, Any]) -> DesignStress:
+    def compute(self, values: FormValues) -> DesignStress:
         return design_stress(**values)
 
-    def context(self, answer: DesignStress) -> dict[str, Any]:
-        """For each load, the query that fills in a fleet's strength settings."""
+    def context(self, answer: DesignStress) -> Context:
+        """The fleets and, for each load, the query that fills in a fleet's strength settings."""
         working = f"{answer.mass_kg:g} kg at {answer.g_load:g} g on {answer.pads} pads of {answer.pad_diameter_mm:g} mm"
-        entries = {
-            load: {f"{load}_stress_mpa": f"{answer.stress_mpa:.6g}", "reason": f"Design stress, {load}: {working}."}
-            for load in LOADS
-        }
+        queries = {}
+        for load in LOADS:
+            reason = f"Design stress, {load}: {working}."
+            queries[load] = urlencode({f"{load}_stress_mpa": f"{answer.stress_mpa:.6g}", "reason": reason})
         return {
             "fleets": Fleet.objects.order_by("key").values_list("code", flat=True),
-            "queries": {load: urlencode(entry) for load, entry in entries.items()},
+            "queries": queries,
         }

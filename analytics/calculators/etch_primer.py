@@ -1,20 +1,22 @@
 """Etch cycles, primer thickness and wedge, by the same formulas as a traveler's derived fields."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from analytics.calculators import plots
-from analytics.calculators.calculator import Calculator, Fills, Input, Picker, Section, Typed, only
+from analytics.calculators.calculator import Calculator, Input, Picker, PickerFills, Section, TypedTexts
 from analytics.methods.design import grain_sizes
 from analytics.methods.design.ranges import SIZE, Range
 from process.recipes import formulas
 from process.rules.errors import Invalid
+from process.web.shapes import Context, Figure, FormValues
 
 GRIT = Range(0.1, 1_000, "µm")
 FRINGES = Range(0, 1_000)
+_ORIENTATION_COLORS = ("#0b5cad", "#c25400")
+_GRAIN_DASHES = {"mean": "dash", "largest": "longdashdot"}
 
 
-def _grains() -> Fills:
+def _grains() -> PickerFills:
     return {
         f"{grain.name}: {grain.mean_um:g} µm": {"grit_um": grain.mean_um, "largest_grit_um": grain.max_um}
         for grain in grain_sizes()
@@ -53,7 +55,10 @@ WEDGE = Section(
 
 @dataclass(frozen=True)
 class Etch:
-    """`grain` is `mean` or `largest`. `depth_um` is what the cycles are expected to remove."""
+    """The etch that one size of grain needs, on a surface of one orientation.
+
+    `grain` is `mean` or `largest`. `depth_um` is what the cycles are expected to remove.
+    """
 
     grain: str
     grit_um: float
@@ -66,7 +71,7 @@ class Etch:
 
 @dataclass(frozen=True)
 class EtchPrimerAnswer:
-    """Each part is empty where its inputs were left out."""
+    """Etch cycles, primer thickness and wedge. Each part is empty where its inputs were left out."""
 
     etch: tuple[Etch, ...]
     primer_thickness_um: float | None
@@ -74,60 +79,78 @@ class EtchPrimerAnswer:
     wedge_pct: float | None
 
 
-class EtchPrimer(Calculator):
+class EtchPrimerCalculator(Calculator):
+    """The calculator of etch cycles, primer thickness and wedge. Each of the three may be left out."""
+
     slug = "etch-primer"
     title = "Etch and primer"
     summary = "Etch cycles for a grit, primer thickness from fringes, and the wedge of a tilted pad."
     example = {
-        **{"grit_um": 9, "largest_grit_um": 19},
-        **{"fringes_before": 3, "fringes_after": 12, "wavelength_nm": 546, "view_angle_deg": 45},
-        **{"pad_diameter_mm": 25, "tilt_deg": 0.06, "bondline_mm": 0.28},
+        "grit_um": 9,
+        "largest_grit_um": 19,
+        "fringes_before": 3,
+        "fringes_after": 12,
+        "wavelength_nm": 546,
+        "view_angle_deg": 45,
+        "pad_diameter_mm": 25,
+        "tilt_deg": 0.06,
+        "bondline_mm": 0.28,
     }
     example_note = "The fringe counts and the worst tilt of Hu et al. 2024, with TIE-33's grain sizes for SiC 600."
     sections = (ETCH, PRIMER, WEDGE)
     answer = EtchPrimerAnswer
 
-    def opening(self, typed: Typed) -> Typed:
-        """The example's largest grain does not belong to another grit."""
-        return super().opening({"largest_grit_um": ""} | typed if "grit_um" in typed else typed)
+    def opening(self, typed: TypedTexts) -> TypedTexts:
+        if "grit_um" in typed:
+            # The example's largest grain does not belong to another grit.
+            typed = {"largest_grit_um": ""} | typed
+        return super().opening(typed)
 
-    def compute(self, values: dict[str, Any]) -> EtchPrimerAnswer:
+    def compute(self, values: FormValues) -> EtchPrimerAnswer:
         if all(value is None for value in values.values()):
             raise Invalid("Give the inputs of the etch, the primer or the wedge.", field="grit_um")
         _require_order(values, "grit_um", "largest_grit_um", "the mean grain")
         _require_order(values, "fringes_before", "fringes_after", "the count before priming")
-        grits = {"mean": values["grit_um"], "largest": values["largest_grit_um"]}
-        wedge_pct = values["bondline_mm"] and formulas.wedge_pct(**only(values, WEDGE))
+
+        etches = []
+        for grain, grit_um in (("mean", values["grit_um"]), ("largest", values["largest_grit_um"])):
+            if grit_um is not None:
+                etches += [_etch(grain, grit_um, orientation) for orientation in formulas.ETCH_DEPTHS_UM]
+        primer_um = None
+        if values["wavelength_nm"] is not None:
+            primer_um = formulas.primer_thickness_um(**PRIMER.own(values))
+        wedge_pct = wedge_um = None
+        if values["bondline_mm"] is not None:
+            wedge_pct = formulas.wedge_pct(**WEDGE.own(values))
+            wedge_um = wedge_pct / 100 * values["bondline_mm"] * 1000
         return EtchPrimerAnswer(
-            etch=tuple(
-                _etch(grain, grit, orientation)
-                for grain, grit in grits.items()
-                for orientation in formulas.ETCH_DEPTHS_UM
-                if grit
-            ),
-            primer_thickness_um=values["wavelength_nm"] and formulas.primer_thickness_um(**only(values, PRIMER)),
-            wedge_um=wedge_pct and wedge_pct / 100 * values["bondline_mm"] * 1000,
-            wedge_pct=wedge_pct,
+            etch=tuple(etches), primer_thickness_um=primer_um, wedge_um=wedge_um, wedge_pct=wedge_pct
         )
 
-    def context(self, answer: EtchPrimerAnswer) -> dict[str, Any]:
-        if not answer.etch:
-            return {}
-        cycles = range(1, max(5, *(etch.cycles for etch in answer.etch)) + 1)
-        traces = []
-        for (orientation, measured), color in zip(formulas.ETCH_DEPTHS_UM.items(), ("#0b5cad", "#c25400"), strict=True):
-            beyond = list(cycles[len(measured) - 1 :])
-            depths = [formulas.etch_depth_um(count, orientation) for count in beyond]
-            known = plots.line(orientation.capitalize(), list(cycles[: len(measured)]), measured, color=color)
-            estimate = plots.line("Extrapolated", beyond, depths, color=color, dash="dot")
-            traces += [known | {"mode": "lines+markers"}, estimate | {"showlegend": False}]
-        needs = {etch.grain: etch.needed_um for etch in answer.etch}
-        for (grain, needed), dash in zip(needs.items(), ("dash", "longdashdot"), strict=False):
-            traces.append(plots.level(f"Needed for the {grain} grain", cycles, needed, dash))
-        return {"etch_plot": plots.figure(traces, "Cycles", "Depth, µm", dtick=1 + len(cycles) // 12)}
+    def context(self, answer: EtchPrimerAnswer) -> Context:
+        return {"etch_plot": _etch_plot(answer.etch)} if answer.etch else {}
 
 
-def _require_order(values: dict[str, Any], lesser: str, greater: str, words: str) -> None:
+def _etch_plot(etches: tuple[Etch, ...]) -> Figure:
+    """Depth against cycles for each orientation, with the depth that each grain needs."""
+    most_cycles = max(5, *(etch.cycles for etch in etches))
+    cycles = list(range(1, most_cycles + 1))
+    traces = []
+    for (orientation, measured), color in zip(formulas.ETCH_DEPTHS_UM.items(), _ORIENTATION_COLORS, strict=True):
+        known = plots.line_trace(orientation.capitalize(), cycles[: len(measured)], measured, color=color)
+        traces.append(known | {"mode": "lines+markers"})
+        beyond = cycles[len(measured) - 1 :]
+        depths = [formulas.etch_depth_um(count, orientation) for count in beyond]
+        estimate = plots.line_trace("Extrapolated", beyond, depths, color=color, dash="dot")
+        traces.append(estimate | {"showlegend": False})
+    needs = {etch.grain: etch.needed_um for etch in etches}
+    for grain, needed_um in needs.items():
+        traces.append(plots.level_trace(f"Needed for the {grain} grain", cycles, needed_um, _GRAIN_DASHES[grain]))
+    return plots.line_figure(traces, "Cycles", "Depth, µm", dtick=1 + most_cycles // 12)
+
+
+def _require_order(values: FormValues, lesser: str, greater: str, words: str) -> None:
+    """Refuse the input `greater` if it is below the input `lesser`, which `words` names."""
     if values[greater] is not None and values[greater] < values[lesser]:
         raise Invalid(f"This is below {words}. Give a value from {values[lesser]:g} up.", field=greater)
 

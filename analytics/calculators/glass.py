@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from analytics.calculators import plots
-from analytics.calculators.calculator import Calculator, Input, Section, Typed, as_typed, only
+from analytics.calculators.calculator import Calculator, Input, Section, TypedTexts, entry_text
 from analytics.methods import design
 from analytics.methods.design import glass_tables as tables
 from analytics.methods.design.examples import TIE33_GLASS, TIE33_SERVICE
@@ -13,6 +12,7 @@ from analytics.methods.design.glass import AREA, PROBABILITY, TOUGHNESS, YEARS, 
 from analytics.methods.design.ranges import STRESS
 from analytics.methods.design.series import Series
 from process.rules.errors import Invalid
+from process.web.shapes import Context, Figure, FormValues
 
 OWN = Section(
     "Your own glass",
@@ -52,7 +52,10 @@ CHECK = Section(
 
 @dataclass(frozen=True)
 class GlassAnswer(GlassStrength):
-    """A flaw depth needs a fracture toughness. Those `at_stress` need `stress_mpa`."""
+    """The design strength of a glass, and its chance of breaking at a given stress.
+
+    A flaw depth needs a fracture toughness. Those `at_stress` need `stress_mpa`.
+    """
 
     toughness_mpa_sqrt_m: float | None
     critical_flaw_depth_um: float | None
@@ -63,7 +66,9 @@ class GlassAnswer(GlassStrength):
     strength_against_duration: Series
 
 
-class GlassDesign(Calculator):
+class GlassCalculator(Calculator):
+    """The calculator of the design strength of a glass, from the table or of one's own."""
+
     slug = "glass"
     title = "Glass design strength"
     summary = "The stress that glass bears over a given area and time, or its chance of breaking at a given stress."
@@ -75,32 +80,43 @@ class GlassDesign(Calculator):
     sections = (Section("Glass", (MATERIAL, SURFACE, MEDIUM)), OWN, SERVICE, CHECK)
     answer = GlassAnswer
 
-    def opening(self, typed: Typed) -> Typed:
-        """Once the address names a glass, nothing of the example's glass is mixed into it, nor its stress."""
-        entries = super().opening({"stress_mpa": ""} | typed if typed else typed)
-        if any(typed.get(name) for name in _OWN_NAMES):
-            return entries | dict.fromkeys(TIE33_GLASS, "") | typed
+    def opening(self, typed: TypedTexts) -> TypedTexts:
+        """The page's entries. Once the address names a glass, nothing of the example's glass is mixed into it."""
+        entries = super().opening(typed)
+        if typed and "stress_mpa" not in typed:
+            entries["stress_mpa"] = ""  # The example's stress belongs to the example alone.
+        no_table_glass = dict.fromkeys(TIE33_GLASS, "")
+        if _has_own_values(typed):
+            return entries | no_table_glass | typed
         if "material" not in typed:
             return entries
         if typed["material"]:
-            return entries | {"surface": next(iter(tables.surfaces_of(typed["material"])), ""), "medium": ""} | typed
-        like = design.choose_glass(**TIE33_GLASS)
-        own = {name: as_typed(getattr(like, name, None)) for name in _OWN_NAMES}
-        return entries | own | typed | dict.fromkeys(TIE33_GLASS, "")
+            first_surface = next(iter(tables.surfaces_of(typed["material"])), "")
+            return entries | {"surface": first_surface, "medium": ""} | typed
+        # "Your own values" was just chosen. They start as those of the example's glass.
+        example_glass = design.choose_glass(**TIE33_GLASS)
+        own = {name: entry_text(getattr(example_glass, name, None)) for name in _OWN_NAMES}
+        return entries | own | typed | no_table_glass
 
-    def shown(self, typed: Typed) -> Sequence[Section]:
+    def shown(self, typed: TypedTexts) -> Sequence[Section]:
+        if not any(typed[name] for name in TIE33_GLASS):
+            return Section("Glass", (MATERIAL,)), OWN, SERVICE, CHECK
         surface = replace(SURFACE, options={name: name for name in tables.surfaces_of(typed["material"])})
-        from_table = any(typed[name] for name in TIE33_GLASS)
-        own = [OWN] if not from_table or any(typed.get(name) for name in _OWN_NAMES) else []
-        return (Section("Glass", (MATERIAL, surface, MEDIUM) if from_table else (MATERIAL,)), *own, SERVICE, CHECK)
+        from_table = Section("Glass", (MATERIAL, surface, MEDIUM))
+        if _has_own_values(typed):
+            return from_table, OWN, SERVICE, CHECK
+        return from_table, SERVICE, CHECK
 
-    def compute(self, values: dict[str, Any]) -> GlassAnswer:
-        glass, stress = _glass(values), values["stress_mpa"]
-        result = design.glass_strength(glass, **only(values, SERVICE))
+    def compute(self, values: FormValues) -> GlassAnswer:
+        glass = _chosen_glass(values)
+        stress = values["stress_mpa"]
+        result = design.glass_strength(glass, **SERVICE.own(values))
         toughness = values["toughness_mpa_sqrt_m"] or glass.toughness_mpa_sqrt_m
-        probability = stress and design.failure_probability_at(
-            glass, stress_mpa=stress, area_mm2=result.area_mm2, years=result.years
-        )
+        probability = None
+        if stress is not None:
+            probability = design.failure_probability_at(
+                glass, stress_mpa=stress, area_mm2=result.area_mm2, years=result.years
+            )
         return GlassAnswer(
             **vars(result),
             toughness_mpa_sqrt_m=toughness,
@@ -112,16 +128,22 @@ class GlassDesign(Calculator):
             strength_against_duration=design.strength_against_duration(result),
         )
 
-    def context(self, answer: GlassAnswer) -> dict[str, Any]:
+    def context(self, answer: GlassAnswer) -> Context:
         return {
             "area_plot": _plot(answer, answer.strength_against_area, answer.area_mm2, "Area, mm²"),
             "duration_plot": _plot(answer, answer.strength_against_duration, answer.years, "Time under load, years"),
         }
 
 
-def _glass(values: dict[str, Any]) -> design.Glass:
+def _has_own_values(typed: TypedTexts) -> bool:
+    return any(typed.get(name) for name in _OWN_NAMES)
+
+
+def _chosen_glass(values: FormValues) -> design.Glass:
+    """The table's glass, or one's own, whose corrosion constant may be estimated from its CTE."""
     named = {name: values[name] for name in (*TIE33_GLASS, *_OWN_NAMES)}
-    if (cte := named.pop("cte")) is None:
+    cte = named.pop("cte")
+    if cte is None:
         return design.choose_glass(**named)
     if named["corrosion_constant"] or named["material"]:
         raise Invalid("This serves only for your own glass, in place of its corrosion constant.", field="cte")
@@ -131,13 +153,18 @@ def _glass(values: dict[str, Any]) -> design.Glass:
 
 
 def _flaw_depth_um(stress_mpa: float | None, toughness: float | None) -> float | None:
+    """The critical flaw depth, or None without a toughness or for a stress outside the method's range."""
     if not (stress_mpa and toughness and STRESS.low <= stress_mpa <= STRESS.high):
         return None
     return design.critical_flaw_depth_um(stress_mpa=stress_mpa, toughness_mpa_sqrt_m=toughness)
 
 
-def _plot(answer: GlassAnswer, curve: Series, at: float, x_title: str) -> dict[str, Any]:
-    traces = [plots.line("Design strength", curve.x, curve.y), plots.point("This case", at, answer.design_strength_mpa)]
+def _plot(answer: GlassAnswer, curve: Series, at: float, x_title: str) -> Figure:
+    """Design strength along one variable, with this case marked `at` its value."""
+    traces = [
+        plots.line_trace("Design strength", curve.x, curve.y),
+        plots.point_trace("This case", at, answer.design_strength_mpa),
+    ]
     if answer.glass.rule_of_thumb_mpa:
-        traces.append(plots.level("Rule of thumb", curve.x, answer.glass.rule_of_thumb_mpa))
-    return plots.figure(traces, x_title, "Design strength, MPa", type="log", dtick=1, exponentformat="power")
+        traces.append(plots.level_trace("Rule of thumb", curve.x, answer.glass.rule_of_thumb_mpa))
+    return plots.line_figure(traces, x_title, "Design strength, MPa", type="log", dtick=1, exponentformat="power")

@@ -1,14 +1,11 @@
 """The inputs that describe a ring of adhesive, and the pickers that fill them from the materials table."""
 
-from collections.abc import Mapping
-from dataclasses import fields
-from typing import Any
-
-from analytics.calculators.calculator import Fills, Input, Picker, Section
+from analytics.calculators.calculator import Input, Picker, PickerFills, Section
 from analytics.calculators.models import Material
 from analytics.methods.design import Joint
 from analytics.methods.design.ranges import ADHESIVE_CTE, PART_CTE, POISSON, SIZE
 from process.rules.errors import Invalid
+from process.web.shapes import FormValues
 
 ARRANGEMENTS = {"false": "A lens in a metal cell", "true": "A metal insert in a mirror"}
 
@@ -23,9 +20,12 @@ GEOMETRY = Section(
 
 
 def _from_table(kind: str, label: str, **columns: str) -> Picker:
-    """A value that the table lacks empties its input, so that another material's is not left standing."""
+    """A picker of the materials of one kind. `columns` maps each input that it fills to the table's column.
 
-    def fills() -> Fills:
+    A value that the table lacks empties its input, so that another material's is not left standing.
+    """
+
+    def fills() -> PickerFills:
         rows = Material.objects.filter(kind=kind).order_by("key").values_list("name", *columns.values())
         return {name: dict(zip(columns, values, strict=True)) for name, *values in rows}
 
@@ -48,7 +48,10 @@ MATERIALS = Section(
 )
 
 
-def read_joint(values: Mapping[str, Any]) -> Joint:
+def read_joint(values: FormValues) -> Joint:
+    """The joint that the inputs of `GEOMETRY` and `MATERIALS` describe."""
     if values["insert"] not in (None, *ARRANGEMENTS):
         raise Invalid("Give true or false.", field="insert")
-    return Joint(**{each.name: values[each.name] for each in fields(Joint)} | {"insert": values["insert"] == "true"})
+    arguments = GEOMETRY.own(values) | MATERIALS.own(values)
+    arguments["insert"] = values["insert"] == "true"
+    return Joint(**arguments)

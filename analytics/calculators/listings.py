@@ -7,7 +7,9 @@ from analytics.methods.design.materials import KINDS
 from process.web.listing import Column, Listing
 
 
-class Materials(Listing):
+class MaterialListing(Listing):
+    """The materials table."""
+
     name = "Material"
     columns = (
         Column("name", "Material", link=("material",)),

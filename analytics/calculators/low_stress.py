@@ -1,10 +1,9 @@
 """Cui and He's epoxy bond: its thickness with form errors allowed for, and the length that a load needs."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from analytics.calculators import plots
-from analytics.calculators.calculator import Calculator, Input, Section, only
+from analytics.calculators.calculator import Calculator, Input, Section
 from analytics.calculators.joint import GEOMETRY, MATERIALS, read_joint
 from analytics.methods import design
 from analytics.methods.design.examples import CUI_FORM_ERRORS, CUI_JOINT
@@ -17,6 +16,7 @@ from analytics.methods.design.low_stress import (
     LowStressBond,
 )
 from analytics.methods.design.ranges import STRESS
+from process.web.shapes import Context, FormValues
 
 FORM_ERRORS = Section(
     "Form errors",
@@ -40,13 +40,15 @@ LOAD = Section(
 
 @dataclass(frozen=True, kw_only=True)
 class LowStressAnswer(LowStressBond):
-    """`length` is the bond width that the load needs, where one is given."""
+    """The thickness of an epoxy bond. `length` is the bond width that the load needs, where one is given."""
 
     length: BondLength | None
     carries_load: bool | None
 
 
-class LowStress(Calculator):
+class LowStressCalculator(Calculator):
+    """The calculator of an epoxy bond's thickness and length."""
+
     slug = "low-stress"
     title = "Low-stress bond"
     summary = "An epoxy bond's thickness with form errors allowed for, and the length that its load needs."
@@ -58,26 +60,29 @@ class LowStress(Calculator):
     sections = (GEOMETRY, MATERIALS, FORM_ERRORS, LOAD)
     answer = LowStressAnswer
 
-    def compute(self, values: dict[str, Any]) -> LowStressAnswer:
+    def compute(self, values: FormValues) -> LowStressAnswer:
         joint = read_joint(values)
-        length = (
-            design.bond_length(diameter_mm=2 * joint.radius_mm, **only(values, LOAD)) if values["force_n"] else None
-        )
+        length = carries_load = None
+        if values["force_n"] is not None:
+            length = design.bond_length(diameter_mm=2 * joint.radius_mm, **LOAD.own(values))
+            carries_load = length.length_mm <= min(joint.width_mm, length.longest_useful_mm)
         return LowStressAnswer(
-            **vars(design.low_stress_bond(joint, **only(values, FORM_ERRORS))),
+            **vars(design.low_stress_bond(joint, **FORM_ERRORS.own(values))),
             length=length,
-            carries_load=None if length is None else length.length_mm <= min(joint.width_mm, length.longest_useful_mm),
+            carries_load=carries_load,
         )
 
-    def context(self, answer: LowStressAnswer) -> dict[str, Any]:
+    def context(self, answer: LowStressAnswer) -> Context:
         if answer.thickness_mm is None:
             return {}
-        curve = next(c for c in design.thickness_against_poisson(answer.joint) if c.name == "modified_approximation")
+        curves = {curve.name: curve for curve in design.thickness_against_poisson(answer.joint)}
+        curve = curves["modified_approximation"]
+        thicknesses = [None if athermal is None else athermal + answer.allowance_mm for athermal in curve.y]
         traces = [
-            plots.line("With the allowance", curve.x, [y and y + answer.allowance_mm for y in curve.y]),
-            plots.level("Thinnest for epoxy", curve.x, EPOXY_THICKNESS.low),
-            plots.point("This joint", answer.joint.poisson, answer.thickness_mm),
+            plots.line_trace("With the allowance", curve.x, thicknesses),
+            plots.level_trace("Thinnest for epoxy", curve.x, EPOXY_THICKNESS.low),
+            plots.point_trace("This joint", answer.joint.poisson, answer.thickness_mm),
         ]
-        if max(filter(None, curve.y)) + answer.allowance_mm > EPOXY_THICKNESS.high / 2:
-            traces.append(plots.level("Thickest for epoxy", curve.x, EPOXY_THICKNESS.high, "dot"))
-        return {"poisson_plot": plots.figure(traces, "Poisson's ratio ν", "Thickness, mm")}
+        if max(filter(None, thicknesses)) > EPOXY_THICKNESS.high / 2:
+            traces.append(plots.level_trace("Thickest for epoxy", curve.x, EPOXY_THICKNESS.high, "dot"))
+        return {"poisson_plot": plots.line_figure(traces, "Poisson's ratio ν", "Thickness, mm")}

@@ -8,23 +8,30 @@ from analytics.calculators.calculator import Calculator, Input
 from process.web.replies import dataclass_reply
 
 
-def parameters(calculator: Calculator) -> list[OpenApiParameter]:
-    return [
-        OpenApiParameter(
-            each.name, _shape(each), required=each.required and not section.optional, description=each.label
-        )
-        for section in calculator.sections
-        for each in section.inputs
-    ]
+def query_parameters(calculator: Calculator) -> list[OpenApiParameter]:
+    """A parameter for each of a calculator's inputs."""
+    parameters = []
+    for section in calculator.sections:
+        for each in section.inputs:
+            is_required = each.required and not section.optional
+            parameters.append(OpenApiParameter(each.name, _schema(each), required=is_required, description=each.label))
+    return parameters
 
 
-def reply(answer: Any) -> Any:
+def answer_reply(answer: Any) -> Any:
+    """The serializer class that describes an answer's dataclass. Its schema's name starts with `Calculator`."""
     return dataclass_reply(answer, "Calculator")
 
 
-def _shape(entry: Input) -> dict[str, Any]:
-    if allowed := entry.allowed:
-        return {"type": "number", "minimum": allowed.low, "maximum": allowed.high} | (
-            {"exclusiveMaximum": True} if allowed.excludes_high else {}
-        )
-    return {"type": "string"} | ({"enum": list(filter(None, entry.options))} if entry.options else {})
+def _schema(entry: Input) -> dict[str, object]:
+    """The JSON schema of what an input takes."""
+    schema: dict[str, object]
+    if entry.allowed:
+        schema = {"type": "number", "minimum": entry.allowed.low, "maximum": entry.allowed.high}
+        if entry.allowed.excludes_high:
+            schema["exclusiveMaximum"] = True
+    else:
+        schema = {"type": "string"}
+        if entry.options:
+            schema["enum"] = [value for value in entry.options if value]
+    return schema

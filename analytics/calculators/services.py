@@ -17,12 +17,14 @@ PROPERTIES = tuple(field.name for field in fields(design.Material) if field.name
 
 @ledger.writing()
 def add_material(*, actor: User, **values: Any) -> Material:
+    """Add a shop's own material. `values` are its name and `PROPERTIES`."""
     require(actor, May.MANAGE_MATERIALS)
     return _add(design.Material(**values), actor=actor)
 
 
 @ledger.writing()
 def change_material(*, material: Material, actor: User, **values: Any) -> Material:
+    """Change some `PROPERTIES` of a shop's own material. One that ships is refused."""
     require(actor, May.MANAGE_MATERIALS)
     if material.shipped:
         raise Conflict(f"{material} ships with BondTrack and does not change. Add your own under another name.")
@@ -36,7 +38,7 @@ def change_material(*, material: Material, actor: User, **values: Any) -> Materi
 
 @ledger.writing()
 def install_shipped_materials() -> None:
-    """Safe to repeat. A shop's own material keeps its name."""
+    """Add those of the shipped materials that are missing. A shop's own material keeps its name."""
     taken = set(Material.objects.values_list("key", flat=True))
     for material in design.shipped_materials():
         if fold(material.name) not in taken:

@@ -1,11 +1,10 @@
-import re
-from html import unescape
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
 from analytics.limits.criteria import criteria_of
 from analytics.methods.design import glass_surfaces
+from tests.pages import elements, rows, text, texts
 
 
 @pytest.fixture
@@ -22,6 +21,11 @@ def address(response):
     return parse_qs(urlsplit(response["HX-Replace-Url"]).query, keep_blank_values=True)
 
 
+def results(response):
+    """The large figures of an answer."""
+    return texts(response, "p.figure")
+
+
 @pytest.mark.parametrize(
     ("slug", "result", "plots"),
     [
@@ -33,32 +37,45 @@ def address(response):
     ],
 )
 def test_each_page_opens_on_its_example_with_its_equation(page, signed_in, engineer, slug, result, plots):
-    text = page(slug).text
-    assert all(words in text for words in (result, "Worked example.", 'class="equation"'))
-    assert text.count("data-figure=") == plots
-    assert f'href="/calculators/{slug}/"' in signed_in(engineer).get("/calculators/").text
+    opened = page(slug)
+    assert any(figure.startswith(result) for figure in results(opened))
+    assert text(opened, "#answer .notice.info strong") == "Worked example."
+    assert elements(opened, ".method .equation")
+    assert len(elements(opened, "#answer figure.plot")) == plots
+    index = signed_in(engineer).get("/calculators/")
+    assert text(index, f"main a[href='/calculators/{slug}/']") == text(opened, "h1")
 
 
 def test_the_address_of_an_update_gives_the_same_result_afresh(page):
     update = page("athermal", "answer", width_mm="12,03")
-    shared = page("athermal", **address(update)).text
-    assert "1.067 mm" in update.text
-    assert "1.067 mm" in shared
-    assert "Worked example." not in shared
+    shared = page("athermal", **address(update))
+    assert results(update) == results(shared) == ["1.067 mm"]
+    assert elements(shared, "#answer .notice.info") == []
 
 
 def test_bad_entries_are_all_named_and_kept_as_text_and_give_no_result(page):
     response = page("athermal", poisson="0.5", radius_mm="<b>")
     assert response.status_code == 400
-    assert all(words in response.text for words in ("from 0 to below 0.5", "from 0.001", 'value="&lt;b&gt;"'))
-    assert "Recommended" not in response.text
-    assert "<b>" not in response.text
+    assert "from 0 to below 0.5" in text(response, "#error_poisson")
+    assert "from 0.001" in text(response, "#error_radius_mm")
+    assert len(elements(response, "#answer .notice.error p")) == 2
+    assert elements(response, "#id_radius_mm")[0]["value"] == "<b>"
+    assert results(response) == []
+    assert elements(response, "b") == []
 
 
 def test_no_athermal_thickness_shows_why_and_no_number(page):
-    text = page("athermal", insert="true").text
-    assert "No athermal thickness exists" in text
-    assert 'class="figure"' not in text
+    response = page("athermal", insert="true")
+    assert texts(response, "#answer h2")[0] == "No thickness to recommend"
+    assert texts(response, "#answer .card p")[0].startswith("No athermal thickness exists")
+    assert results(response) == []
+
+
+def test_an_equation_without_a_thickness_says_why_unless_the_heading_does(page):
+    narrow = {row[0]: row[-1] for row in rows(page("athermal", width_mm="1"))}
+    assert narrow["Aspect ratio"].startswith("The equation has no real root")
+    assert (narrow["Van Bezooijen"], narrow["Simplified"]) == ("lower bound", "recommended")
+    assert [row[-1] for row in rows(page("athermal", insert="true", bondline_mm="1"))] == [""] * 7
 
 
 def test_a_picked_material_fills_its_values_and_empties_those_it_lacks(page):
@@ -73,27 +90,36 @@ def test_a_picked_grain_fills_both_sizes_and_another_grit_does_not_keep_the_exam
 
 
 def test_choosing_any_material_gives_a_result_for_its_first_surface(page):
-    for material, surfaces in glass_surfaces().items():
-        assert f"{material}, {surfaces[0]}, in " in page("glass", "calculator", material=material).text
+    materials = glass_surfaces()
+    assert "ZERODUR" in materials
+    for material, surfaces in materials.items():
+        heading = texts(page("glass", "calculator", material=material), "#answer h2")[0]
+        assert heading.startswith(f"Design strength {material}, {surfaces[0]}, in ")
 
 
 def test_a_link_with_own_values_takes_nothing_from_the_examples_glass(page):
-    assert "8.522 MPa" in page("glass", strength_mpa=50.3, weibull_modulus=13.3, corrosion_constant=19.5, years=1).text
+    own = page("glass", strength_mpa=50.3, weibull_modulus=13.3, corrosion_constant=19.5, years=1)
+    assert results(own) == ["8.522 MPa"]
     assert page("glass", strength_mpa=50.3).status_code == 400
 
 
 def test_a_link_without_a_medium_takes_the_worst_and_etched_glass_is_explained(page):
-    text = page("glass", material="zerodur", surface="d64 etched").text
-    assert "D 64 etched, in water" in text
-    assert "At 25 MPa" not in text
-    assert "Etched and polished glass is stronger" in text
+    response = page("glass", material="zerodur", surface="d64 etched")
+    headings = texts(response, "#answer h2")
+    assert headings == ["Design strength ZERODUR, D 64 etched, in water", "Against area", "Against duration"]
+    assert "At 25 MPa" in texts(page("glass"), "#answer h2")
+    warnings = texts(response, "#answer .notice.warning")
+    assert any("Etched and polished glass is stronger" in warning for warning in warnings)
 
 
 def test_a_design_stress_is_carried_to_a_fleets_settings_with_its_working(page, fleet, engineer, signed_in):
-    assert "strength-settings" not in page("design-stress").text
+    buttons = "a[href*='strength-settings']"
+    operators_page = page("design-stress")
+    assert (results(operators_page), texts(operators_page, buttons)) == (["0.115 MPa"], [])
     client = signed_in(engineer)
-    text = client.get("/calculators/design-stress/", {"g_load": 3}, headers={"HX-Target": "answer"}).text
-    link = unescape(re.search(r'href="([^"]+shear_stress[^"]+)"', text)[1])
+    update = client.get("/calculators/design-stress/", {"g_load": 3}, headers={"HX-Target": "answer"})
+    assert texts(update, buttons) == ["as tensile", "as shear"]
+    link = elements(update, buttons)[1]["href"]
     entries = {field.name: field.value() or "" for field in client.get(link).context["form"]}
     assert criteria_of(fleet).version == 0
     assert client.post(link, entries).status_code == 302

@@ -1,8 +1,10 @@
+import re
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analytics.calculators.calculator import as_typed
+from analytics.calculators.calculator import entry_text
 from analytics.calculators.views import CALCULATORS
 from process.rules.errors import Invalid
 
@@ -114,12 +116,13 @@ def test_the_ends_of_every_range_give_finite_numbers_or_a_refusal(calculator, da
     typed = EXAMPLES[calculator.slug] | own | {"corrosion_constant": "20"}
     for name, entry in calculator.inputs.items():
         if (allowed := entry.allowed) and name != "cte":
-            ends = [allowed.low, allowed.high - 1e-9 * allowed.excludes_high, typed.get(name)]
-            typed[name] = as_typed(data.draw(st.sampled_from(ends)))
+            highest = allowed.high - 1e-9 if allowed.excludes_high else allowed.high
+            ends = [allowed.low, highest, typed.get(name)]
+            typed[name] = entry_text(data.draw(st.sampled_from(ends)))
     try:
         answer = calculator.calculate(typed)
     except Invalid as refusal:
         assert all(fault.field for fault in refusal.faults)
     else:
-        shown = repr((answer, calculator.context(answer))).replace(",", " ").replace("=", " ").replace(")", " ")
-        assert not {"nan", "inf", "-inf"} & set(shown.split())
+        shown = repr((answer, calculator.context(answer)))
+        assert re.findall(r"\b(?:nan|inf)\b", shown) == []
