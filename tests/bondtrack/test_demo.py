@@ -33,7 +33,7 @@ def test_it_has_the_papers_limits_and_segments_at_every_step(server):
         each["load"]: {one["method"]: one["limit_mpa"] for one in each["limits"]} for each in sector["populations"]
     }
     assert (round(limits["tensile"]["hu2024"], 3), round(limits["shear"]["hu2024"], 3)) == (6.668, 4.220)
-    assert not any(coupon["simulated"] for coupon in api.get("fleets/SECTOR/coupons/").json()["results"])
+    assert [coupon["simulated"] for coupon in api.get("fleets/SECTOR/coupons/").json()["results"]] == [False] * 12
     segments = api.get("segments/", params={"fleet": "TMT-M1", "limit": 100}).json()["results"]
     assert all(segment["simulated"] for segment in segments)
     assert {segment["step"] for segment in segments} == {*STEPS, ""}
@@ -45,7 +45,9 @@ def test_it_has_the_papers_limits_and_segments_at_every_step(server):
 
 def test_a_second_run_adds_nothing_and_its_sign_ins_work(server, visit):
     segments = server.api("integrator").get("segments/", params={"limit": 100}).json()
+    assert len(segments["results"]) == 60
     again = server.run("demo", "--no-serve")
+    assert (again.returncode, "API token of demo-integrator" in again.stdout) == (0, True)
     assert again.stdout.strip() in server.web.log
     assert server.api("integrator").get("segments/", params={"limit": 100}).json() == segments
     page = visit(server)
