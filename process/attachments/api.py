@@ -23,7 +23,7 @@ from process.web.serializers import Body, Text
 
 @extend_schema_field(OpenApiTypes.BINARY)
 class File(serializers.FileField):
-    pass
+    """A file in a multipart body."""
 
 
 class NewAttachment(Body):
@@ -39,11 +39,12 @@ class SubjectFiles(ListEndpoint):
     parser_classes = [MultiPartParser]
 
     def subject(self, *args: Any, **kwargs: Any) -> tuple[Model, Model | None]:
-        """Takes the URL's arguments, and gives the subject and its fleet."""
+        """The subject that the URL's arguments name, and its fleet."""
         raise NotImplementedError
 
     def rows(self) -> QuerySet[Any]:
-        return self.visible(files_of(self.subject(**self.kwargs)[0]))
+        subject, _ = self.subject(**self.kwargs)
+        return self.visible(files_of(subject))
 
     @extend_schema(request=NewAttachment, responses={201: row_reply(Attachments)})
     def post(self, request: Request, **address: Any) -> Response:

@@ -12,7 +12,7 @@ from process.rules.errors import Conflict, NotFound
 
 
 def open_file(attachment: Attachment) -> IO[bytes]:
-    """The content, if it is still what was attached. The caller closes it."""
+    """Open an attachment's content, and refuse if it is no longer what was attached. The caller closes it."""
     try:
         file = path_of(attachment.sha256).open("rb")
     except FileNotFoundError:
@@ -27,7 +27,9 @@ def open_file(attachment: Attachment) -> IO[bytes]:
 
 
 def download(rows: QuerySet[Attachment], pk: int, *, inline_images: bool) -> FileResponse:
-    if (attachment := rows.filter(pk=pk).first()) is None:
+    """An answer with one of these attachments: a download, unless it is a real image and may show inline."""
+    attachment = rows.filter(pk=pk).first()
+    if attachment is None:
         raise NotFound(f"There is no attachment {pk}.")
     shown_as = attachment.image_type if inline_images else ""
     return FileResponse(

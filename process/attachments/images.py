@@ -4,8 +4,16 @@ from pathlib import Path
 
 from PIL import Image
 
-# Pillow's names for what every browser draws. A camera's JPEG that holds a preview too is an MPO.
-_TYPES = {"PNG": "image/png", "JPEG": "image/jpeg", "MPO": "image/jpeg", "GIF": "image/gif", "WEBP": "image/webp"}
+from process.attachments.models import ImageType
+
+# By Pillow's name for the format. A camera's JPEG that holds a preview too is an MPO.
+_TYPES = {
+    "PNG": ImageType.PNG,
+    "JPEG": ImageType.JPEG,
+    "MPO": ImageType.JPEG,
+    "GIF": ImageType.GIF,
+    "WEBP": ImageType.WEBP,
+}
 
 
 def image_type(path: Path) -> str:
@@ -13,6 +21,6 @@ def image_type(path: Path) -> str:
     try:
         with Image.open(path, formats=["PNG", "JPEG", "GIF", "WEBP"]) as image:
             image.verify()
-            return _TYPES[image.format or ""]
+            return _TYPES[image.format or ""].value
     except Exception:  # Pillow's parsers raise many kinds, and each means that this is a plain download.
         return ""

@@ -7,6 +7,7 @@ from process.ledger.transactions import writing
 
 
 def remove_orphans(after: int = 0, upto: int = 0) -> None:
+    """Settle every unconfirmed file. The marks say which, so the job's range of events is not used."""
     if not storage.unconfirmed():
         return
     # Files are marked inside a write, so a mark that this write can see is from one that has ended.

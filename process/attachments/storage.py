@@ -16,6 +16,8 @@ from process.rules.errors import Invalid, TooLarge
 
 CHUNK_BYTES = 2**20
 ABANDONED_SECONDS = 24 * 3600
+# How the hidden names start: of a staged file, and of the mark of a file whose transaction may not have committed.
+STAGED = ".draft-"
 UNCONFIRMED = ".unconfirmed-"
 
 
@@ -27,14 +29,14 @@ def _unconfirmed_mark(digest: str) -> Path:
     return Path(settings.ATTACHMENTS_DIR, UNCONFIRMED + digest)
 
 
-class Draft:
-    """A file that is on disk under a hidden name."""
+class StagedFile:
+    """A file that is being received: on disk under a hidden name, and hashed as it is written."""
 
     def __init__(self) -> None:
         folder = Path(settings.ATTACHMENTS_DIR)
         folder.mkdir(parents=True, exist_ok=True)
         _clear_abandoned(folder)
-        self.path = _draft_path()
+        self.path = _staging_path()
         self.file = self.path.open("x+b")
         self.size_bytes = 0
         self._digest = sha256()
@@ -49,6 +51,7 @@ class Draft:
         self.size_bytes += len(chunk)
 
     def finish(self) -> None:
+        """Put what was written on the disk, and rewind for a reader."""
         self.file.seek(0)
         os.fsync(self.file.fileno())
 
@@ -59,15 +62,18 @@ class Draft:
         self.path.unlink(missing_ok=True)
 
     def keep(self) -> None:
-        """Call it inside the transaction that stores the row. A new file is marked unconfirmed until that commits.
+        """Store the file under its hash. Call it inside the transaction that stores the row.
 
+        A new file is marked unconfirmed until that commits.
         It replaces a stored file of the same hash, so that attaching the original again mends a damaged one.
         """
-        target, mark, link = path_of(self.sha256), _unconfirmed_mark(self.sha256), _draft_path()
+        target = path_of(self.sha256)
+        mark = _unconfirmed_mark(self.sha256)
         if not target.exists():
             mark.touch()
         transaction.on_commit(lambda: mark.unlink(missing_ok=True), robust=True)
         target.parent.mkdir(exist_ok=True)
+        link = _staging_path()
         link.hardlink_to(self.path)
         try:
             link.replace(target)
@@ -77,25 +83,36 @@ class Draft:
             _sync_folder(folder)
 
 
-def _draft_path() -> Path:
-    return Path(settings.ATTACHMENTS_DIR, f".draft-{secrets.token_hex(16)}")
+def _staging_path() -> Path:
+    return Path(settings.ATTACHMENTS_DIR, STAGED + secrets.token_hex(16))
 
 
 @contextmanager
-def drafted(content: IO[bytes], name: str) -> Iterator[Draft]:
-    """Copy `content` to disk, unless it arrived as a draft. Unless the draft is kept, nothing of it remains."""
+def staged_file(content: IO[bytes], name: str) -> Iterator[StagedFile]:
+    """`content` as a staged file: copied to disk, unless it was uploaded as one.
+
+    Refuses an empty file, and one over the limit. Unless the file is kept, nothing of it remains.
+    """
     with ExitStack() as cleanup:
-        if (draft := getattr(content, "draft", None)) is None:
-            draft = Draft()
-            cleanup.callback(draft.discard)
-            while draft.size_bytes <= settings.UPLOAD_LIMIT_BYTES and (chunk := content.read(CHUNK_BYTES)):
-                draft.write(chunk)
-            draft.finish()
-        if draft.size_bytes > settings.UPLOAD_LIMIT_BYTES:
+        staged = getattr(content, "staged", None)
+        if staged is None:
+            staged = StagedFile()
+            cleanup.callback(staged.discard)
+            _copy_until_over_limit(content, staged)
+        if staged.size_bytes > settings.UPLOAD_LIMIT_BYTES:
             raise TooLarge(f"{name} is over the limit of {size_limit()}.", field="file")
-        if not draft.size_bytes:
+        if not staged.size_bytes:
             raise Invalid(f"{name} is empty.", field="file")
-        yield draft
+        yield staged
+
+
+def _copy_until_over_limit(content: IO[bytes], staged: StagedFile) -> None:
+    while staged.size_bytes <= settings.UPLOAD_LIMIT_BYTES:
+        chunk = content.read(CHUNK_BYTES)
+        if not chunk:
+            break
+        staged.write(chunk)
+    staged.finish()
 
 
 def unconfirmed() -> list[str]:
@@ -104,18 +121,20 @@ def unconfirmed() -> list[str]:
 
 
 def settle(digest: str, *, on_record: bool) -> None:
+    """Clear a file's unconfirmed mark, and remove the file too unless a row names it."""
     if not on_record:
         path_of(digest).unlink(missing_ok=True)
     _unconfirmed_mark(digest).unlink(missing_ok=True)
 
 
 def size_limit() -> str:
+    """The largest upload, in words."""
     return f"{settings.UPLOAD_LIMIT_BYTES // 2**20} MB"
 
 
 def _clear_abandoned(folder: Path) -> None:
-    """A server that is killed during an upload leaves its draft behind."""
-    for path in folder.glob(".draft-*"):
+    """Remove old staged files, which a server leaves behind if it is killed during an upload."""
+    for path in folder.glob(f"{STAGED}*"):
         with suppress(FileNotFoundError):
             if time.time() - path.stat().st_mtime > ABANDONED_SECONDS:
                 path.unlink()

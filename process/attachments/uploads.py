@@ -9,36 +9,40 @@ from typing import Any
 from django.core.files.uploadedfile import UploadedFile
 from django.core.files.uploadhandler import FileUploadHandler
 
-from process.attachments.storage import Draft
+from process.attachments.storage import StagedFile
 
 
-class DraftedUpload(UploadedFile):
-    def __init__(self, draft: Draft, **described: Any) -> None:
-        super().__init__(draft.file, size=draft.size_bytes, **described)
-        self.draft = draft
+class StagedUpload(UploadedFile):
+    """An uploaded file that is already staged. Django closes it when the request ends, which discards it."""
+
+    def __init__(self, staged: StagedFile, **described: Any) -> None:
+        super().__init__(staged.file, size=staged.size_bytes, **described)
+        self.staged = staged
 
     def close(self) -> None:
-        self.draft.discard()
+        self.staged.discard()
 
 
 class StagingHandler(FileUploadHandler):
+    """An upload handler that writes each file to a staged one as it arrives."""
+
     def new_file(self, *args: Any, **kwargs: Any) -> None:
         super().new_file(*args, **kwargs)
-        self.draft = Draft()
+        self.staged = StagedFile()
         # Django tells a handler nothing when the connection breaks.
-        weakref.finalize(self, self.draft.discard)
+        weakref.finalize(self, self.staged.discard)
 
     def receive_data_chunk(self, raw_data: bytes, start: int) -> None:
         try:
-            self.draft.write(raw_data)
+            self.staged.write(raw_data)
         except OSError:
-            self.draft.discard()
+            self.staged.discard()
             raise
 
-    def file_complete(self, file_size: int) -> DraftedUpload:
+    def file_complete(self, file_size: int) -> StagedUpload:
         try:
-            self.draft.finish()
+            self.staged.finish()
         except OSError:
-            self.draft.discard()
+            self.staged.discard()
             raise
-        return DraftedUpload(self.draft, name=self.file_name, content_type=self.content_type, charset=self.charset)
+        return StagedUpload(self.staged, name=self.file_name, content_type=self.content_type, charset=self.charset)

@@ -1,3 +1,5 @@
+"""The check that every attached file is still what was attached, for `bondtrack verify`."""
+
 from hashlib import file_digest
 
 from django.db.models import Min
@@ -8,6 +10,7 @@ from process.ledger.verification import Difference
 
 
 def verify_files() -> str:
+    """Hash every stored file, and say how many match. Raises a `Difference` at the first that does not."""
     firsts = list(Attachment.objects.values_list("sha256").annotate(first=Min("pk")).order_by("first"))
     for digest, pk in firsts:
         if damage := _damage(digest):
@@ -17,6 +20,7 @@ def verify_files() -> str:
 
 
 def _damage(digest: str) -> str | None:
+    """What is wrong with a stored file, as the end of a sentence, or None."""
     path = path_of(digest)
     try:
         with path.open("rb") as file:
@@ -25,4 +29,6 @@ def _damage(digest: str) -> str | None:
         return f"is missing: there is no file {path}"
     except OSError as error:
         return f"cannot be read from {path}: {error.strerror}"
-    return None if found == digest else f"was altered: {path} now has the SHA-256 {found}"
+    if found != digest:
+        return f"was altered: {path} now has the SHA-256 {found}"
+    return None

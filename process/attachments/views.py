@@ -11,6 +11,7 @@ from process.attachments.storage import size_limit
 from process.rules import wording
 from process.rules.roles import May, require
 from process.web.forms import ActionPage, NoteField
+from process.web.shapes import FormValues
 
 
 class FilesInput(forms.FileInput):
@@ -18,12 +19,13 @@ class FilesInput(forms.FileInput):
 
 
 class FilesField(forms.FileField):
-    """Takes several files, and cleans to a list."""
+    """A form field that takes several files, and cleans to a list."""
 
     widget = FilesInput
 
     def clean(self, data: Any, initial: Any = None) -> list[Any]:
         clean_one = super().clean
+        # With no file, None is cleaned once, so that a required field says so.
         return [file for file in map(clean_one, data or [None]) if file]
 
 
@@ -40,19 +42,28 @@ class AttachPage(ActionPage):
     submit = "Attach"
 
     def subject(self, *args: Any, **kwargs: Any) -> tuple[Model, Model | None, str]:
-        """Takes the URL's arguments, and gives the subject, its fleet and the address of its page."""
+        """The subject that the URL's arguments name, its fleet, and the address of its page."""
         raise NotImplementedError
 
     def load(self, **address: Any) -> None:
         self.target, self.fleet, self.back = self.subject(**address)
         self.title = f"Attach to {self.target._meta.verbose_name} {self.target}"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        shared = {"subject": self.target, "fleet": self.fleet, "note": values["note"], "actor": self.actor}
-        attached = [attach(name=file.name, content=file, **shared) for file in values["file"]]
-        return self.back, f"Attached {wording.listed(map(str, attached))}."
+    def act(self, values: FormValues) -> tuple[str, str]:
+        names = []
+        for file in values["file"]:
+            attached = attach(
+                subject=self.target,
+                fleet=self.fleet,
+                name=file.name,
+                content=file,
+                note=values["note"],
+                actor=self.actor,
+            )
+            names.append(attached.name)
+        return self.back, f"Attached {wording.listed(names)}."
 
 
-def attachment(request: HttpRequest, id: int) -> FileResponse:
+def attachment_content(request: HttpRequest, id: int) -> FileResponse:
     require(request.user, May.READ)
     return download(Attachment.objects.all(), id, inline_images=True)
