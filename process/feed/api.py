@@ -8,6 +8,7 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
 from process.feed import services
+from process.feed.documents import FeedEventDocument, FeedPageDocument, ResentDocument
 from process.feed.events import PAGE_EVENTS, read_feed
 from process.feed.listings import Deliveries, Ledger, Webhooks
 from process.feed.models import URL_LENGTH, Webhook
@@ -17,31 +18,10 @@ from process.rules.roles import May
 from process.web.api import Endpoint
 from process.web.listing import LARGEST_PAGE, whole_parameter
 from process.web.lists import ListEndpoint
-from process.web.replies import row_reply
-from process.web.serializers import Body, Boolean, Code, Reply, Text, Whole
+from process.web.replies import document_reply, row_reply
+from process.web.serializers import Body, Boolean, Code, Text, Whole
 
 LARGEST_EVENT = 10**18
-
-
-class FeedEvent(Reply):
-    """A withheld event has only `number`, `kind`, `digest` and `hash`."""
-
-    number = serializers.IntegerField(help_text="1, 2, 3… with no gap.")
-    kind = serializers.CharField(help_text="Such as `lot.added`, or `withheld`. Later releases may add more.")
-    at = serializers.DateTimeField(required=False)
-    actor = serializers.CharField(required=False, help_text="Empty for a command or a background job.")
-    subject_type = serializers.CharField(required=False)
-    subject = serializers.CharField(required=False)
-    fleet = serializers.CharField(required=False, help_text="Empty where the event concerns no one fleet.")
-    content = serializers.CharField(required=False, help_text="JSON, as the exact string that was hashed.")
-    salt = serializers.CharField(required=False)
-    digest = serializers.CharField(help_text="SHA-256 of the salt, a line feed and the content.")
-    hash = serializers.CharField(help_text="SHA-256 of the previous hash, the number and the digest, one to a line.")
-
-
-class FeedPage(Reply):
-    results = FeedEvent(many=True)
-    next = serializers.CharField(allow_null=True, help_text="Null at the ledger's end. Ask again later.")
 
 
 class Feed(Endpoint):
@@ -56,20 +36,20 @@ class Feed(Endpoint):
                 "limit", {"type": "integer", "minimum": 1, "maximum": LARGEST_PAGE, "default": PAGE_EVENTS}
             ),
         ],
-        responses=FeedPage,
+        responses=document_reply(FeedPageDocument),
     )
     def get(self, request: Request) -> Response:
         query = request.query_params
         self.refuse_other_parameters("after", "limit")
-        page = read_feed(
+        batch = read_feed(
             after=whole_parameter(query, "after", 0, least=0, most=LARGEST_EVENT),
             limit=whole_parameter(query, "limit", PAGE_EVENTS, least=1, most=LARGEST_PAGE),
             fleet_keys=self.fleet_keys,
         )
-        following = page.has_next and replace_query_param(
-            request.build_absolute_uri(), "after", page.events[-1]["number"]
-        )
-        return Response({"results": page.events, "next": following or None})
+        following = None
+        if batch.has_next:
+            following = replace_query_param(request.build_absolute_uri(), "after", batch.events[-1]["number"])
+        return Response(FeedPageDocument(results=batch.events, next=following))
 
 
 class EventDetail(Endpoint):
@@ -77,7 +57,7 @@ class EventDetail(Endpoint):
 
     fleet_aware = True
 
-    @extend_schema(responses=FeedEvent)
+    @extend_schema(responses=document_reply(FeedEventDocument))
     def get(self, request: Request, number: int) -> Response:
         for event in read_feed(after=number - 1, limit=1, fleet_keys=self.fleet_keys).events:
             if event["number"] == number:
@@ -94,7 +74,8 @@ class LedgerList(ListEndpoint):
     def rows(self) -> QuerySet[Any]:
         if self.fleet_keys is None:
             return self.listing.rows()
-        return self.listing.rows().filter(fleet__in=self.visible(Fleet.objects.all(), "").values("code"))
+        fleets = self.visible(Fleet.objects.all(), "")
+        return self.listing.rows().filter(fleet__in=fleets.values("code"))
 
 
 class WebhookFields(Body):
@@ -124,11 +105,9 @@ class Resend(Body):
     event = Whole(required=False, min_value=1, help_text="Without it: every event that was not delivered.")
 
 
-class Resent(Reply):
-    queued = serializers.IntegerField()
-
-
 class WebhookEndpoint(Endpoint):
+    """The base of the webhooks' routes, which only an admin may read or use."""
+
     permission = read_permission = May.ADMINISTER
 
     @property
@@ -137,9 +116,8 @@ class WebhookEndpoint(Endpoint):
 
 
 def _with_secret(webhook: Webhook) -> Response:
-    return Response(
-        {**Webhooks().one(webhook.pk), "secret": webhook.secret}, 201, headers={"Cache-Control": "no-store"}
-    )
+    row = Webhooks().one(webhook.pk)
+    return Response({**row, "secret": webhook.secret}, status=201, headers={"Cache-Control": "no-store"})
 
 
 class WebhookList(WebhookEndpoint, ListEndpoint):
@@ -189,6 +167,7 @@ class DeliveryList(WebhookEndpoint, ListEndpoint):
 class WebhookResend(WebhookEndpoint):
     """Send events again, with their first `webhook-id`."""
 
-    @extend_schema(request=Resend, responses={202: Resent})
+    @extend_schema(request=Resend, responses={202: document_reply(ResentDocument)})
     def post(self, request: Request, id: int) -> Response:
-        return Response({"queued": services.resend(webhook=self.webhook, **self.body(Resend), actor=self.actor)}, 202)
+        queued = services.resend(webhook=self.webhook, **self.body(Resend), actor=self.actor)
+        return Response(ResentDocument(queued=queued), status=202)

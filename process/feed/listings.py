@@ -4,14 +4,14 @@ from functools import partial
 from typing import Any
 
 from django.db.models import Count, Q, QuerySet
-from rest_framework import serializers
 
-from process.feed.models import Delivery, Webhook
+from process.feed.documents import DeliveryTryDocument
+from process.feed.models import Delivery, DeliveryState, Webhook
 from process.fleets.models import Fleet
 from process.ledger.models import Event
 from process.rules.inputs import clean_text
 from process.web.listing import Column, Listing
-from process.web.serializers import Reply
+from process.web.replies import document_reply
 
 _SIMULATED_FLEETS = Fleet.objects.filter(simulated=True).values("code")
 
@@ -36,7 +36,10 @@ class Ledger(Listing):
         return Event.objects.annotate(simulated=Q(fleet__in=_SIMULATED_FLEETS))
 
     def select(self, rows: QuerySet[Any], query: Mapping[str, Any]) -> QuerySet[Any]:
-        """A name typed in another case still matches. The exact one is tried first, because it has an index."""
+        """The rows that a query asks for, where a name typed in another case still matches.
+
+        The exact name is tried first, because it has an index.
+        """
         rest = {name: query[name] for name in query}
         for name in ("subject", "actor", "fleet"):
             if text := clean_text(rest.pop(name, ""), name, limit=200):
@@ -61,26 +64,21 @@ class Webhooks(Listing):
     search = ("label", "origin")
 
     def rows(self) -> QuerySet[Any]:
-        counts = {state: Count("deliveries", filter=Q(deliveries__state=state)) for state in ("pending", "failed")}
-        return Webhook.objects.annotate(**counts)
-
-
-class DeliveryTry(Reply):
-    at = serializers.DateTimeField()
-    status = serializers.IntegerField(allow_null=True, help_text="The receiver's, or null if it gave none.")
-    outcome = serializers.CharField()
-    seconds = serializers.FloatField()
+        return Webhook.objects.annotate(
+            pending=Count("deliveries", filter=Q(deliveries__state=DeliveryState.PENDING)),
+            failed=Count("deliveries", filter=Q(deliveries__state=DeliveryState.FAILED)),
+        )
 
 
 class Deliveries(Listing):
     name = "Delivery"
-    shapes = {"log": partial(DeliveryTry, many=True)}
+    shapes = {"log": partial(document_reply(DeliveryTryDocument), many=True)}
     columns = (
         Column("webhook", type=int, source="webhook_id"),
         Column("event", "Event", int, source="event_id", link=("delivery", "webhook", "event")),
         Column("kind", "Kind", source="event__kind"),
         Column("subject", "Object", source="event__subject"),
-        Column("state", "State", filter=True, choices=Delivery.State.values, tag=True),
+        Column("state", "State", filter=True, choices=DeliveryState.values, tag=True),
         Column("tried_at", "Last try", datetime, null=True),
         Column("outcome", "Outcome"),
         Column("due_at", "Next try", datetime, null=True),

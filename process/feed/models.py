@@ -2,6 +2,7 @@ from django.db import models
 from django.utils import timezone
 
 from process.fleets.models import Fleet
+from process.ledger.constraints import one_of
 from process.ledger.models import Event, Ledgered
 
 URL_LENGTH = 2000
@@ -28,17 +29,20 @@ class Webhook(Ledgered):
         return f"webhook {self.pk}"
 
 
+class DeliveryState(models.TextChoices):
+    """How a delivery stands. It has failed once its retries are used up."""
+
+    PENDING = "pending"
+    DELIVERED = "delivered"
+    FAILED = "failed"
+
+
 class Delivery(models.Model):
     """One event for one webhook. It is no evidence, and stays out of the ledger, which it would feed for ever."""
 
-    class State(models.TextChoices):
-        PENDING = "pending"
-        DELIVERED = "delivered"
-        FAILED = "failed"
-
     webhook = models.ForeignKey(Webhook, models.PROTECT, related_name="deliveries", db_index=False)
     event = models.ForeignKey(Event, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False)
-    state = models.CharField(max_length=16, choices=State, default=State.PENDING)
+    state = models.CharField(max_length=16, choices=DeliveryState, default=DeliveryState.PENDING)
     due_at = models.DateTimeField(null=True, help_text="Null unless it is pending.")
     failures = models.PositiveIntegerField(default=0, help_text="Since it was queued or resent.")
     log = models.JSONField(default=list, help_text="Each try's `at`, `status`, `outcome` and `seconds`.")
@@ -46,5 +50,8 @@ class Delivery(models.Model):
     tried_at = models.DateTimeField(null=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["webhook", "event"], name="one_delivery_per_event")]
+        constraints = [
+            models.UniqueConstraint(fields=["webhook", "event"], name="one_delivery_per_event"),
+            one_of("state", DeliveryState.values),
+        ]
         indexes = [models.Index(fields=["webhook", "due_at"], name="delivery_by_due_time")]

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
 
 from process.feed.deliveries import queue_events
-from process.feed.models import URL_LENGTH, Delivery, Webhook
+from process.feed.models import URL_LENGTH, DeliveryState, Webhook
 from process.feed.signatures import new_secret
 from process.feed.targets import parse_target
 from process.fleets.models import Fleet
@@ -33,13 +32,19 @@ def find_webhook(webhook_id: int) -> Webhook:
 
 @ledger.writing()
 def add_webhook(*, url: str, kinds: Iterable[str], label: str = "", fleet: str | None = None, actor: User) -> Webhook:
-    """It gets the events that come after the one that adds it. Show its `secret` now, and never again."""
+    """Add a webhook, which gets the events after the one that adds it. Show its `secret` now, and never again."""
     require(actor, May.ADMINISTER)
     _require_room()
-    values = _address(url)
-    webhook = Webhook(**values, label=label.strip() or values["origin"][:100], kinds=_clean_kinds(kinds))
-    webhook.fleet = find(Fleet, fleet, field="fleet") if fleet else None
-    webhook.secret, webhook.queued_upto = new_secret(), head_number() + 1
+    url, origin = _clean_url(url)
+    webhook = Webhook(
+        url=url,
+        origin=origin,
+        label=label.strip() or origin[:100],
+        kinds=_clean_kinds(kinds),
+        fleet=find(Fleet, fleet, field="fleet") if fleet else None,
+        secret=new_secret(),
+        queued_upto=head_number() + 1,
+    )
     ledger.store(webhook)
     data = {"origin": webhook.origin, "kinds": webhook.kinds}
     ledger.append("webhook.added", actor=actor, subject=webhook, rows=[webhook], data=data)
@@ -56,27 +61,34 @@ def change_webhook(
     active: bool | None = None,
     actor: User,
 ) -> Webhook:
-    """None leaves a value as it is. A paused webhook misses nothing: it catches up when it is active again."""
+    """Change the values that are not None. A paused webhook misses nothing: it catches up when it is active again."""
     require(actor, May.ADMINISTER)
     webhook.refresh_from_db()
     if active and not webhook.active:
         _require_room()
-    values: dict[str, Any] = {"label": label or None, "active": active}
-    if kinds is not None and (kinds := _clean_kinds(kinds)) != webhook.kinds:
-        queue_events(webhook.pk, head_number())  # earlier events go by the earlier choice
-        values["kinds"] = kinds
-    if moved := url is not None and url.strip() != webhook.url:
-        values |= _address(url or "")
-    data: dict[str, Any] = ledger.change(webhook, **{key: value for key, value in values.items() if value is not None})
-    if data or moved:
-        data |= {"url_changed": True} if moved else {}
+    values: dict[str, object] = {}
+    if label:
+        values["label"] = label
+    if active is not None:
+        values["active"] = active
+    if kinds is not None:
+        kinds = _clean_kinds(kinds)
+        if kinds != webhook.kinds:
+            queue_events(webhook.pk, head_number())  # earlier events go by the earlier choice
+            values["kinds"] = kinds
+    if url is not None and url.strip() != webhook.url:
+        values["url"], values["origin"] = _clean_url(url)
+    data: dict[str, object] = dict(ledger.change(webhook, **values))
+    if "url" in values:
+        data["url_changed"] = True  # the ledger never holds the URL itself
+    if data:
         ledger.append("webhook.changed", actor=actor, subject=webhook, rows=[webhook], data=data)
     return webhook
 
 
 @ledger.writing()
 def replace_secret(*, webhook: Webhook, actor: User) -> Webhook:
-    """For a day, messages carry a signature by the former secret too, so the receiver can change over."""
+    """Give a webhook a new secret. For a day the former one signs too, so that the receiver can change over."""
     require(actor, May.ADMINISTER)
     webhook.refresh_from_db()
     ledger.change(webhook, secret=new_secret(), former_secret=webhook.secret, secret_set_at=timezone.now())
@@ -91,9 +103,11 @@ def resend(*, webhook: Webhook, event: int | None = None, actor: User) -> int:
     webhook.refresh_from_db()
     if not webhook.active:
         raise Conflict("This webhook is paused. Make it active first.")
-    deliveries = webhook.deliveries.all()
-    deliveries = deliveries.exclude(state=Delivery.State.DELIVERED) if event is None else deliveries.filter(event=event)
-    count = deliveries.update(state=Delivery.State.PENDING, due_at=timezone.now(), failures=0)
+    if event is None:
+        deliveries = webhook.deliveries.exclude(state=DeliveryState.DELIVERED)
+    else:
+        deliveries = webhook.deliveries.filter(event=event)
+    count = deliveries.update(state=DeliveryState.PENDING, due_at=timezone.now(), failures=0)
     if count:
         ledger.append("webhook.resent", actor=actor, subject=webhook, data={"event": event, "deliveries": count})
     elif event is not None:
@@ -106,9 +120,10 @@ def _require_room() -> None:
         raise Conflict(f"At most {MOST_ACTIVE} webhooks can be active. Pause one first.")
 
 
-def _address(url: str) -> dict[str, str]:
+def _clean_url(url: str) -> tuple[str, str]:
+    """The URL and its origin, unless a webhook may not point there."""
     url = clean_text(url, "url", required=True, limit=URL_LENGTH)
-    return {"url": url, "origin": parse_target(url, settings.WEBHOOKS_ALLOWED_NETWORKS).origin}
+    return url, parse_target(url, settings.WEBHOOKS_ALLOWED_NETWORKS).origin
 
 
 def _clean_kinds(kinds: Iterable[str]) -> list[str]:

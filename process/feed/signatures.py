@@ -13,6 +13,7 @@ def new_secret() -> str:
 
 
 def signed_headers(keys: Iterable[str], message_id: str, timestamp: int, body: bytes) -> dict[str, str]:
+    """The headers that identify a message, with one signature for each key."""
     signed = f"{message_id}.{timestamp}.".encode() + body
     digests = (hmac.digest(b64decode(key.removeprefix(PREFIX)), signed, "sha256") for key in keys)
     return {

@@ -20,6 +20,8 @@ _HOST_NAME = re.compile(r"(?=.{1,254}$)[a-z0-9_-]{1,63}(\.[a-z0-9_-]{1,63})*\.?"
 
 @dataclass(frozen=True)
 class Target:
+    """A webhook's URL, taken apart. `path` includes the query, and `origin` is the scheme, host and port."""
+
     secure: bool
     host: str
     port: int
@@ -28,7 +30,7 @@ class Target:
 
 
 def parse_target(url: str, allowed: Networks) -> Target:
-    """Refuses what can be judged from the URL alone. A host name is judged by its addresses, at each try."""
+    """Take a URL apart, refusing what it alone shows to be wrong. A host name's addresses are judged at each try."""
     if not re.fullmatch(r"[!-\[\]-~]+", url):
         raise Invalid("Use ASCII only, with no space or backslash. Percent-encode the rest.", field="url")
     try:
@@ -45,8 +47,12 @@ def parse_target(url: str, allowed: Networks) -> Target:
     elif not _HOST_NAME.fullmatch(host):
         raise Invalid("The host or the port is malformed.", field="url")
     secure = parts.scheme == "https"
-    path = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
-    return Target(secure, host, port or (443 if secure else 80), path, f"{parts.scheme}://{parts.netloc.lower()}")
+    if port is None:
+        port = 443 if secure else 80
+    path = parts.path or "/"
+    if parts.query:
+        path += f"?{parts.query}"
+    return Target(secure=secure, host=host, port=port, path=path, origin=f"{parts.scheme}://{parts.netloc.lower()}")
 
 
 def _literal(host: str) -> str | None:
@@ -55,21 +61,35 @@ def _literal(host: str) -> str | None:
     if host.rpartition(".")[2] == "localhost":
         return "127.0.0.1"
     try:
-        return str(IPv6Address(host) if ":" in host else IPv4Address(socket.inet_aton(host)))
+        if ":" in host:
+            return str(IPv6Address(host))
+        return str(IPv4Address(socket.inet_aton(host)))
     except (OSError, ValueError):
         return None
 
 
 def check_address(text: str, allowed: Networks) -> None:
-    address = ip_address(text)
-    if isinstance(address, IPv6Address):
-        translated = IPv4Address(int(address) & 0xFFFFFFFF) if address in _NAT64 else None
-        address = address.ipv4_mapped or address.sixtofour or translated or address
+    """Refuse an address that is not one receiver's, or that is neither public nor in an `allowed` network."""
+    address = _unwrapped(ip_address(text))
     if address.is_multicast or address.is_unspecified:
         raise Invalid(f"{address} is not the address of one receiver.", field="url")
-    in_public_range = address in _GLOBAL_UNICAST if address.version == 6 else address not in _PROTOCOL_ASSIGNMENTS
-    if not (address.is_global and in_public_range) and not any(address in network for network in allowed):
+    if not _is_public(address) and not any(address in network for network in allowed):
         raise Invalid(
             f"{address} is a private, loopback or link-local address. BONDTRACK_WEBHOOKS_ALLOW_PRIVATE can allow it.",
             field="url",
         )
+
+
+def _unwrapped(address: IPv4Address | IPv6Address) -> IPv4Address | IPv6Address:
+    """The IPv4 address that an IPv6 one stands for, if it stands for any. Otherwise the address itself."""
+    if isinstance(address, IPv4Address):
+        return address
+    if address in _NAT64:
+        return IPv4Address(int(address) & 0xFFFFFFFF)
+    return address.ipv4_mapped or address.sixtofour or address
+
+
+def _is_public(address: IPv4Address | IPv6Address) -> bool:
+    if isinstance(address, IPv6Address):
+        return address.is_global and address in _GLOBAL_UNICAST
+    return address.is_global and address not in _PROTOCOL_ASSIGNMENTS

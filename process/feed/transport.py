@@ -20,7 +20,10 @@ TIMEOUT_SECONDS = 15.0
 
 @dataclass(frozen=True)
 class TryResult:
-    """`words` are ours alone. A receiver's could repeat a secret into the delivery log."""
+    """How one POST went. `status` is None if the receiver gave none.
+
+    `words` are ours alone, because a receiver's could repeat a secret into the delivery log.
+    """
 
     status: int | None
     words: str
@@ -32,6 +35,7 @@ class TryResult:
 
 
 def post(url: str, headers: Mapping[str, str], body: bytes, allowed: Networks) -> TryResult:
+    """Send one message, and say how it went. A refused address or a failed connection is a result too."""
     deadline = time.monotonic() + TIMEOUT_SECONDS
     try:
         target = parse_target(url, allowed)
@@ -47,11 +51,13 @@ def post(url: str, headers: Mapping[str, str], body: bytes, allowed: Networks) -
     except Invalid as refusal:
         return TryResult(None, f"Not sent: {refusal.faults[0].message}")
     except (OSError, HTTPException) as error:
-        late = time.monotonic() >= deadline
-        return TryResult(None, f"No answer within {TIMEOUT_SECONDS:g} s" if late else _explain(error))
+        if time.monotonic() >= deadline:
+            return TryResult(None, f"No answer within {TIMEOUT_SECONDS:g} s")
+        return TryResult(None, _explain(error))
 
 
 def _connect(target: Target, allowed: Networks, deadline: float) -> socket.socket:
+    """A socket to the first of the host's addresses that answers. If any address is refused, none is tried."""
     found = socket.getaddrinfo(target.host, target.port, type=socket.SOCK_STREAM)
     for *_, address in found:
         check_address(str(address[0]), allowed)
@@ -60,7 +66,9 @@ def _connect(target: Target, allowed: Networks, deadline: float) -> socket.socke
         link = None
         try:
             link = socket.socket(family, kind, protocol)
-            link.settimeout(max(0.01, deadline - time.monotonic()) / (len(found) - index))
+            seconds_left = max(0.01, deadline - time.monotonic())
+            addresses_left = len(found) - index
+            link.settimeout(seconds_left / addresses_left)
             link.connect(address)
             link.settimeout(TIMEOUT_SECONDS)
             return link
@@ -78,14 +86,25 @@ def _shut(link: socket.socket) -> None:
 
 def _exchange(link: socket.socket, target: Target, headers: Mapping[str, str], body: bytes) -> TryResult:
     with closing(HTTPConnection(target.host, target.port)) as connection:
-        connection.sock = (
-            ssl.create_default_context().wrap_socket(link, server_hostname=target.host) if target.secure else link
-        )
-        connection.request("POST", target.path, body, {"Host": target.origin.partition("://")[2], **headers})
+        if target.secure:
+            link = ssl.create_default_context().wrap_socket(link, server_hostname=target.host)
+        connection.sock = link
+        host_and_port = target.origin.partition("://")[2]
+        connection.request("POST", target.path, body, {"Host": host_and_port, **headers})
         with connection.getresponse() as answer:
-            status, wait = answer.status, answer.getheader("Retry-After", "")
-    words = f"{status} {responses.get(status, '')}".strip() + (", which is not followed" * (300 <= status < 400))
-    return TryResult(status, words, int(wait) if wait.isascii() and wait.isdigit() and len(wait) < 10 else 0)
+            status = answer.status
+            retry_after = answer.getheader("Retry-After", "")
+    words = f"{status} {responses.get(status, '')}".strip()
+    if 300 <= status < 400:
+        words += ", which is not followed"
+    return TryResult(status, words, _wait_seconds(retry_after))
+
+
+def _wait_seconds(retry_after: str) -> int:
+    """The wait that a `Retry-After` header asks for, or 0 unless it is a plain number of seconds."""
+    if retry_after.isascii() and retry_after.isdigit() and len(retry_after) < 10:
+        return int(retry_after)
+    return 0
 
 
 def _explain(error: Exception) -> str:

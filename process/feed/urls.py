@@ -4,7 +4,7 @@ from process.feed import api, ledger_views, webhook_views
 
 urlpatterns = [
     path("ledger/", ledger_views.LedgerPage.as_view(), name="ledger"),
-    path("ledger/<id:number>/", ledger_views.event, name="event"),
+    path("ledger/<id:number>/", ledger_views.event_page, name="event"),
     path("webhooks/", webhook_views.WebhooksPage.as_view(), name="webhooks"),
     path("webhooks/new", webhook_views.NewWebhookPage.as_view(), name="webhook-new"),
     path("webhooks/<id:id>/", webhook_views.WebhookPage.as_view(), name="webhook"),

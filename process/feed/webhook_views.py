@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 
 from process.feed import services
-from process.feed.deliveries import chosen
+from process.feed.deliveries import of_kinds
 from process.feed.listings import Deliveries, Webhooks
 from process.feed.models import URL_LENGTH, Webhook
 from process.fleets.views import fleet_choices
@@ -17,6 +17,7 @@ from process.rules.errors import NotFound
 from process.rules.roles import May
 from process.web.forms import ActionPage, NoteField
 from process.web.lists import ListPage
+from process.web.shapes import Context, FormValues
 
 
 class WebhooksPage(ListPage):
@@ -28,6 +29,8 @@ class WebhooksPage(ListPage):
 
 
 class WebhookPage(ListPage):
+    """One webhook, with its deliveries."""
+
     listing = Deliveries()
     read_permission = May.ADMINISTER
     template_name = "feed/webhook.html"
@@ -38,8 +41,8 @@ class WebhookPage(ListPage):
         self.webhook = services.find_webhook(self.kwargs["id"])
         return self.webhook.deliveries.all()
 
-    def context(self) -> dict[str, Any]:
-        unseen = [kind for kind in self.webhook.kinds if not Event.objects.filter(chosen([kind])).exists()]
+    def context(self) -> Context:
+        unseen = [kind for kind in self.webhook.kinds if not Event.objects.filter(of_kinds([kind])).exists()]
         return {"webhook": self.webhook, "unseen": unseen}
 
 
@@ -65,6 +68,8 @@ class ChangeWebhookForm(WebhookForm):
 
 
 class WebhookAction(ActionPage):
+    """The base of a page that acts on a webhook, and then goes back to it."""
+
     permission = May.ADMINISTER
     form_class = forms.Form
     template_name = "feed/webhook_form.html"
@@ -78,7 +83,7 @@ class WebhookAction(ActionPage):
     def done(self, said: str) -> tuple[str, str]:
         return reverse("webhook", args=[self.webhook.pk]), said
 
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+    def get_context_data(self, **kwargs: Any) -> Context:
         kinds = Event.objects.order_by("kind").values_list("kind", flat=True).distinct()
         return super().get_context_data(kinds=kinds, **kwargs)
 
@@ -88,7 +93,7 @@ class NewWebhookPage(WebhookAction):
     title = "New webhook"
     submit = "Add webhook"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         self.webhook = services.add_webhook(**values, actor=self.actor)
         self.secret = self.webhook.secret
         return self.done(f"Added {self.webhook.label}.")
@@ -98,19 +103,20 @@ class ChangeWebhookPage(WebhookAction):
     form_class = ChangeWebhookForm
     title = "Change webhook"
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> FormValues:
         values = {name: getattr(self.webhook, name) for name in ChangeWebhookForm.base_fields}
         return values | {"kinds": ", ".join(self.webhook.kinds)}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        return self.done(f"Saved {services.change_webhook(webhook=self.webhook, **values, actor=self.actor).label}.")
+    def act(self, values: FormValues) -> tuple[str, str]:
+        webhook = services.change_webhook(webhook=self.webhook, **values, actor=self.actor)
+        return self.done(f"Saved {webhook.label}.")
 
 
 class ReplaceSecretPage(WebhookAction):
     title = submit = "Replace the secret"
     intro = "For 24 hours, messages are signed with both the new secret and the present one."
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         self.secret = services.replace_secret(webhook=self.webhook, actor=self.actor).secret
         return self.done(f"Replaced the secret of {self.webhook.label}.")
 
@@ -120,22 +126,27 @@ class ResendPage(WebhookAction):
     intro = "Every failed or pending event is tried now, and its retries start afresh."
     submit = "Resend"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        return self.done(f"Events queued again: {services.resend(webhook=self.webhook, actor=self.actor):,}.")
+    def act(self, values: FormValues) -> tuple[str, str]:
+        queued = services.resend(webhook=self.webhook, actor=self.actor)
+        return self.done(f"Events queued again: {queued:,}.")
 
 
 class DeliveryPage(WebhookAction):
+    """One delivery, with the log of its tries and a button that resends it."""
+
     template_name = "feed/delivery.html"
     submit = "Resend"
 
     def load(self, id: int | None = None, event: int = 0) -> None:
         super().load(id)
-        if (delivery := self.webhook.deliveries.filter(event=event).first()) is None:
+        delivery = self.webhook.deliveries.filter(event=event).first()
+        if delivery is None:
             raise NotFound(f"Event {event} was never queued for this webhook.")
-        self.number, self.title = event, f"Event {event} to {self.webhook.label}"
+        self.number = event
+        self.title = f"Event {event} to {self.webhook.label}"
         tries = [entry | {"at": datetime.fromisoformat(entry["at"])} for entry in reversed(delivery.log)]
         self.extra_context = {"delivery": delivery, "tries": tries}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         services.resend(webhook=self.webhook, event=self.number, actor=self.actor)
         return self.done(f"Event {self.number} is queued again.")

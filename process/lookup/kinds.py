@@ -16,7 +16,10 @@ from process.supplies.models import Instrument, Lot, Mix
 
 @dataclass(frozen=True)
 class Thing:
-    """`lines` say what it is. The first is the one that matters most at the bench."""
+    """Something with a code, as a search or a label shows it.
+
+    `lines` say what it is. The first is the one that matters most at the bench.
+    """
 
     kind: str
     code: str
@@ -27,8 +30,12 @@ class Thing:
 
 
 @dataclass(frozen=True)
-class Kind:
-    """`name` is also its page's URL name, and `plural` its list's. `fleet` is as in a `Listing`."""
+class ThingKind:
+    """A model whose rows have a code, with how to find and describe them.
+
+    `name` is also the URL name of a row's page, and `plural` of the list. `fleet` and `search` are as in a `Listing`.
+    `related` are the relations that `lines` follows.
+    """
 
     name: str
     plural: str
@@ -39,28 +46,35 @@ class Kind:
     search: Sequence[str] = ()
 
     def rows(self, fleet_keys: Sequence[str] | None = None) -> QuerySet[Any]:
-        """Newest first. `fleet_keys` keeps only what belongs to those fleets."""
+        """The rows of this kind, newest first. `fleet_keys` keeps only what belongs to those fleets."""
         rows = self.model._default_manager.order_by("-pk")
-        rows = rows.select_related(*self.related) if self.related else rows
+        if self.related:
+            rows = rows.select_related(*self.related)
         if fleet_keys is None:
             return rows
-        return rows.none() if self.fleet is None else rows.filter(**{f"{self.fleet}__key__in".lstrip("_"): fleet_keys})
+        if self.fleet is None:
+            return rows.none()
+        key_path = f"{self.fleet}__key" if self.fleet else "key"
+        return rows.filter(**{f"{key_path}__in": fleet_keys})
 
     def thing(self, row: Any) -> Thing:
-        fleet = row.fleet if self.fleet else None
         # A coupon's serial is unique only in its fleet.
         address = [row.fleet.code, str(row)] if self.model is Coupon else [str(row)]
         return Thing(
             kind=self.name,
             code=str(row),
-            fleet=fleet and fleet.code,
-            lines=[line for line in self.lines(row) if line],
+            fleet=row.fleet.code if self.fleet else None,
+            lines=self.lines(row),
             simulated=row.simulated if hasattr(row, "simulated") else row.fleet.simulated,
             page=reverse(self.name, args=address),
         )
 
 
-def _mix(mix: Mix) -> list[str]:
+def _segment_lines(segment: Segment) -> list[str]:
+    return [f"Fleet {segment.fleet}"]
+
+
+def _mix_lines(mix: Mix) -> list[str]:
     if not mix.in_ratio:
         use = "OFF RATIO: do not use"
     elif mix.lot.quarantined:
@@ -72,27 +86,38 @@ def _mix(mix: Mix) -> list[str]:
     return [use, f"Lot {mix.lot}"]
 
 
-def _coupon(coupon: Coupon) -> list[str]:
-    return [f"{coupon.fleet}, {coupon.load} {coupon.geometry}", f"Mix {coupon.mix}" if coupon.mix else ""]
+def _coupon_lines(coupon: Coupon) -> list[str]:
+    lines = [f"{coupon.fleet}, {coupon.load} {coupon.geometry}"]
+    if coupon.mix:
+        lines.append(f"Mix {coupon.mix}")
+    return lines
 
 
-def _lot(lot: Lot) -> list[str]:
+def _lot_lines(lot: Lot) -> list[str]:
     use = "IN QUARANTINE" if lot.quarantined else f"Good through {lot.expires_on}"
-    return [use, ", ".join(filter(None, [lot.material, lot.description]))]
+    contents = f"{lot.material}, {lot.description}" if lot.description else lot.material
+    return [use, contents]
 
 
-def _instrument(instrument: Instrument) -> list[str]:
+def _instrument_lines(instrument: Instrument) -> list[str]:
     return [f"Calibrated to {instrument.calibrated_until}", instrument.kind]
 
 
-LABELLED = {
+def _fleet_lines(fleet: Fleet) -> list[str]:
+    return [fleet.name]
+
+
+# The kinds whose rows can have a QR label.
+LABELLED_KINDS = {
     kind.name: kind
     for kind in (
-        Kind("segment", "segments", Segment, lambda row: [f"Fleet {row.fleet}"], "fleet", ["fleet"], ["position"]),
-        Kind("mix", "mixes", Mix, _mix, related=["lot"]),
-        Kind("lot", "lots", Lot, _lot, search=["description", "material"]),
-        Kind("instrument", "instruments", Instrument, _instrument, search=["description", "kind"]),
-        Kind("coupon", "coupons", Coupon, _coupon, "fleet", ["fleet", "mix"]),
+        ThingKind(
+            "segment", "segments", Segment, _segment_lines, fleet="fleet", related=["fleet"], search=["position"]
+        ),
+        ThingKind("mix", "mixes", Mix, _mix_lines, related=["lot"]),
+        ThingKind("lot", "lots", Lot, _lot_lines, search=["description", "material"]),
+        ThingKind("instrument", "instruments", Instrument, _instrument_lines, search=["description", "kind"]),
+        ThingKind("coupon", "coupons", Coupon, _coupon_lines, fleet="fleet", related=["fleet", "mix"]),
     )
 }
-KINDS = {**LABELLED, "fleet": Kind("fleet", "fleets", Fleet, lambda row: [row.name], "", search=["name"])}
+THING_KINDS = {**LABELLED_KINDS, "fleet": ThingKind("fleet", "fleets", Fleet, _fleet_lines, fleet="", search=["name"])}

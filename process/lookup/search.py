@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.db.models import Q
 
-from process.lookup.kinds import KINDS, Kind, Thing
+from process.lookup.kinds import THING_KINDS, Thing, ThingKind
 from process.rules.inputs import clean_text, fold
 
 QUERY_LENGTH = 200
@@ -13,26 +13,36 @@ MOST_OF_A_KIND = 20
 
 
 @dataclass(frozen=True)
-class Found:
-    """`exact` have the very code that was asked for. `cut` are the kinds with more matches than are given."""
+class SearchResult:
+    """What a search found.
+
+    `exact` have the very code that was asked for. `cut` are the kinds with more matches than are given.
+    """
 
     exact: list[Thing]
     partial: list[Thing]
-    cut: list[Kind]
+    cut: list[ThingKind]
 
 
-def search(text: str, fleet_keys: Sequence[str] | None = None, *, stop_at_one: bool = False) -> Found:
-    """Partial matches cost a read of every code. `stop_at_one` leaves them out if just one thing has this code."""
-    found = Found([], [], [])
-    if not (text := clean_text(text, "q", limit=QUERY_LENGTH)):
+def search(text: str, fleet_keys: Sequence[str] | None = None, *, stop_at_one: bool = False) -> SearchResult:
+    """Find the things that have this code, and then those whose code or description holds the text.
+
+    Partial matches cost a read of every code. `stop_at_one` leaves them out if just one thing has this code.
+    """
+    found = SearchResult(exact=[], partial=[], cut=[])
+    text = clean_text(text, "q", limit=QUERY_LENGTH)
+    if not text:
         return found
     key = fold(text)
-    visible = [(kind, kind.rows(fleet_keys)) for kind in KINDS.values()]
-    found.exact.extend(kind.thing(row) for kind, rows in visible for row in rows.filter(key=key))
+    visible = [(kind, kind.rows(fleet_keys)) for kind in THING_KINDS.values()]
+    for kind, rows in visible:
+        found.exact.extend(map(kind.thing, rows.filter(key=key)))
     if stop_at_one and len(found.exact) == 1:
         return found
     for kind, rows in visible:
-        alike = Q(("key__contains", key), *((f"{path}__icontains", text) for path in kind.search), _connector=Q.OR)
+        alike = Q(key__contains=key)
+        for path in kind.search:
+            alike |= Q(**{f"{path}__icontains": text})
         matches = list(rows.filter(alike).exclude(key=key)[: MOST_OF_A_KIND + 1])
         found.partial.extend(map(kind.thing, matches[:MOST_OF_A_KIND]))
         if len(matches) > MOST_OF_A_KIND:

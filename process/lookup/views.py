@@ -5,7 +5,7 @@ from django.shortcuts import redirect, render
 from django.utils.safestring import mark_safe
 
 from process.fleets.models import Fleet
-from process.lookup.kinds import LABELLED
+from process.lookup.kinds import LABELLED_KINDS, ThingKind
 from process.lookup.labels import MOST_LABELS, find_labels, labelled_kind, qr_svg
 from process.lookup.search import QUERY_LENGTH, search
 from process.quality.models import Nonconformance
@@ -15,7 +15,7 @@ from process.web.listing import LARGEST_OFFSET, whole_parameter
 
 
 def search_page(request: HttpRequest) -> HttpResponse:
-    """A code that one thing has opens it. Where several share it, the person chooses."""
+    """The search box's results. A code that one thing has opens it; where several share it, the person chooses."""
     require(request.user, May.READ)
     text = request.GET.get("q", "").strip()
     found = search(text, stop_at_one=True)
@@ -30,22 +30,36 @@ def search_page(request: HttpRequest) -> HttpResponse:
 def labels_page(request: HttpRequest) -> HttpResponse:
     """The labels of the codes that are given, or else a list to choose them from."""
     require(request.user, May.READ)
+    kind = labelled_kind(request.GET.get("kind", "segment"))
+    fleet = request.GET.get("fleet")
+    fleet_keys = [fold(fleet)] if kind.fleet and fleet else None
+    if "code" in request.GET:
+        return _labels_to_print(request, kind, fleet_keys)
+    return _labels_to_choose(request, kind, fleet_keys)
+
+
+def _labels_to_print(request: HttpRequest, kind: ThingKind, fleet_keys: list[str] | None) -> HttpResponse:
+    things = find_labels(kind, request.GET.getlist("code"), fleet_keys)
+    context = {
+        "title": "Labels",
+        "kind": kind,
+        "labels": [(thing, mark_safe(qr_svg(thing.code))) for thing in things],
+        "roll": request.GET.get("paper") == "roll",
+    }
+    return render(request, "lookup/labels.html", context)
+
+
+def _labels_to_choose(request: HttpRequest, kind: ThingKind, fleet_keys: list[str] | None) -> HttpResponse:
     query = request.GET
-    kind = labelled_kind(query.get("kind", "segment"))
-    keys = [fold(query["fleet"])] if kind.fleet and query.get("fleet") else None
-    if codes := query.getlist("code"):
-        labels = [(thing, mark_safe(qr_svg(thing.code))) for thing in find_labels(kind, codes, keys)]
-        context = {"title": "Labels", "kind": kind, "labels": labels, "roll": query.get("paper") == "roll"}
-        return render(request, "lookup/labels.html", context)
     offset = whole_parameter(query, "offset", 0, least=0, most=LARGEST_OFFSET)
     part = fold(clean_text(query.get("q", ""), "q", limit=QUERY_LENGTH))
-    rows = list(kind.rows(keys).filter(key__contains=part)[offset : offset + MOST_LABELS + 1])
+    rows = list(kind.rows(fleet_keys).filter(key__contains=part)[offset : offset + MOST_LABELS + 1])
     context = {
         "title": "Choose labels",
         "kind": kind,
-        "kinds": LABELLED.values(),
+        "kinds": LABELLED_KINDS.values(),
         "fleets": Fleet.objects.order_by("key") if kind.fleet else (),
-        "fleet_key": keys and keys[0],
+        "fleet_key": fleet_keys[0] if fleet_keys else None,
         "things": [kind.thing(row) for row in rows[:MOST_LABELS]],
         "older": offset + MOST_LABELS if len(rows) > MOST_LABELS else None,
     }
