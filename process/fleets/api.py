@@ -5,8 +5,8 @@ from rest_framework.response import Response
 
 from process.fleets import services
 from process.fleets.listings import Fleets, PadPatterns
-from process.fleets.models import MOST_SEGMENTS, Fleet, Pad
-from process.fleets.patterns import PAD_KINDS, add_pattern
+from process.fleets.models import MOST_SEGMENTS, Fleet, Pad, PadKind
+from process.fleets.patterns import add_pattern
 from process.rules.roles import May
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
@@ -66,7 +66,7 @@ class FleetDetail(FleetEndpoint):
 
 class PadSite(Body):
     name = Code()
-    kind = serializers.ChoiceField(PAD_KINDS, default="axial")
+    kind = serializers.ChoiceField(PadKind.values, default=PadKind.AXIAL.value)
     x_mm = Number()
     y_mm = Number()
     diameter_mm = Number()
@@ -88,4 +88,5 @@ class PadPatternList(ListEndpoint):
     def post(self, request: Request) -> Response:
         body = self.body(NewPadPattern)
         pads = [Pad(**site) for site in body.pop("pads")]
-        return Response(self.listing.one(add_pattern(**body, pads=pads, actor=self.actor).pk), status=201)
+        pattern = add_pattern(**body, pads=pads, actor=self.actor)
+        return Response(self.listing.one(pattern.pk), status=201)

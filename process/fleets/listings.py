@@ -3,11 +3,11 @@ from functools import partial
 from typing import Any
 
 from django.db.models import F, QuerySet
-from rest_framework import serializers
 
+from process.fleets.documents import PatternPadDocument
 from process.fleets.models import Fleet, Move, PadPattern
 from process.web.listing import Column, Listing
-from process.web.serializers import Reply
+from process.web.replies import document_reply
 
 
 class Fleets(Listing):
@@ -31,17 +31,9 @@ class Fleets(Listing):
         return Fleet.objects.annotate(pads=F("installed_segments") * F("pad_pattern__pad_count"))
 
 
-class PatternPad(Reply):
-    name = serializers.CharField()
-    kind = serializers.CharField()
-    x_mm = serializers.FloatField()
-    y_mm = serializers.FloatField()
-    diameter_mm = serializers.FloatField()
-
-
 class PadPatterns(Listing):
     name = "PadPattern"
-    shapes = {"pads": partial(PatternPad, many=True)}
+    shapes = {"pads": partial(document_reply(PatternPadDocument), many=True)}
     columns = (
         Column("code", "Pattern", link=("pad-pattern",)),
         Column("name", "Name"),

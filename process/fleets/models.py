@@ -5,6 +5,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
+from process.fleets.documents import PatternPadDocument
 from process.ledger.coded import Coded
 from process.ledger.models import Evidence
 from process.people.models import User
@@ -13,9 +14,16 @@ from process.rules.inputs import CODE_LENGTH
 MOST_SEGMENTS = 1_000_000
 
 
+class PadKind(models.TextChoices):
+    """Whether a pad supports its segment along the optical axis, or across it."""
+
+    AXIAL = "axial"
+    LATERAL = "lateral"
+
+
 @dataclass(frozen=True, slots=True)
 class Pad:
-    """One bond site. `kind` is axial or lateral."""
+    """One bond site. `kind` is the value of a `PadKind`."""
 
     name: str
     kind: str
@@ -38,10 +46,14 @@ class PadPattern(Coded, Evidence):
 
     @cached_property
     def pads(self) -> dict[str, Pad]:
-        return {site["name"]: Pad(**site) for site in self.sites}
+        """The pads by name, in the order in which they were given."""
+        sites: list[PatternPadDocument] = self.sites
+        return {site["name"]: Pad(**site) for site in sites}
 
 
 class Fleet(Coded):
+    """Segments that fly together, and so share their strength limits."""
+
     code = models.CharField(max_length=CODE_LENGTH)
     name = models.CharField(max_length=200)
     installed_segments = models.PositiveIntegerField(
@@ -56,11 +68,13 @@ class Fleet(Coded):
 
     @property
     def pad_count(self) -> int:
-        """The m of the strength limits. Spares don't add to it."""
+        """How many pads fly: the m of the strength limits. Spares don't add to it."""
         return self.installed_segments * self.pad_pattern.pad_count
 
 
 class Segment(Coded):
+    """One piece of glass, known by its serial. `position` is its place in the mirror."""
+
     serial = models.CharField(max_length=CODE_LENGTH)
     fleet = models.ForeignKey(Fleet, models.PROTECT, related_name="segments")
     final_grit_um = models.FloatField()

@@ -4,6 +4,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from process.fleets.api import FleetEndpoint
+from process.fleets.documents import StoredLayoutDocument
 from process.fleets.imported_layouts import import_layout
 from process.fleets.layouts import MOST_POSITIONS
 from process.fleets.listings import Moves
@@ -15,8 +16,8 @@ from process.ledger.transactions import reading
 from process.rules.roles import May
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
-from process.web.replies import dataclass_reply, page_reply
-from process.web.serializers import Body, Code, Number, Reason, Reply
+from process.web.replies import dataclass_reply, document_reply, page_reply
+from process.web.serializers import Body, Code, Number, Reason
 
 
 class NewMove(Reason):
@@ -63,19 +64,13 @@ class NewLayout(Body):
     positions = serializers.ListField(child=LayoutPlace(), min_length=2, max_length=MOST_POSITIONS)
 
 
-class StoredLayout(Reply):
-    fleet = serializers.CharField()
-    positions = serializers.IntegerField()
-    pitch_mm = serializers.FloatField(help_text="The usual distance between neighbours' centres.")
-
-
 class FleetLayout(FleetEndpoint):
     """Give the centre of each position. The map uses the newest layout, and no segment moves."""
 
     permission = May.MANAGE_FLEETS
 
-    @extend_schema(request=NewLayout, responses={201: StoredLayout})
+    @extend_schema(request=NewLayout, responses={201: document_reply(StoredLayoutDocument)})
     def post(self, request: Request, code: str) -> Response:
         layout = import_layout(fleet=self.fleet, rows=self.body(NewLayout)["positions"], actor=self.actor)
-        stored = {"fleet": layout.fleet.code, "positions": len(layout.places), "pitch_mm": layout.pitch_mm}
+        stored = StoredLayoutDocument(fleet=layout.fleet.code, positions=len(layout.places), pitch_mm=layout.pitch_mm)
         return Response(stored, status=201)

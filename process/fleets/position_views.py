@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -14,6 +12,7 @@ from process.ledger.transactions import reading
 from process.rules.roles import May
 from process.web.forms import ActionPage, CodeField, ReasonForm
 from process.web.lists import ListPage
+from process.web.shapes import FormValues
 
 
 class MoveForm(ReasonForm):
@@ -36,7 +35,7 @@ class MovePage(ActionPage):
         self.initial = {name: self.request.GET.get(name) for name in ("position", "replaces")}
         self.extra_context = {"segment": self.segment}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         moves = move_segment(segment=self.segment, **values, actor=self.actor)
         position = moves[-1].to_position or moves[-1].from_position
         return reverse("position", args=[self.segment.fleet.code, position]), describe_moves(moves)
@@ -48,10 +47,16 @@ class MovesPage(ListPage):
     empty = "No segment has changed its position. An engineer records that from the segment's page."
 
 
-def position(request: HttpRequest, code: str, position: str) -> HttpResponse:
+def position_page(request: HttpRequest, code: str, position: str) -> HttpResponse:
+    """A position's history, and the spares that could take it."""
     with reading():
         fleet = find_fleet(code)
         history = position_history(fleet, position)
         spares = fleet.segments.filter(position=None).exclude(traveler__status=SCRAPPED).order_by("key")
-        context = {"fleet": fleet, "history": history, "spares": list(spares.values_list("serial", "traveler__status"))}
-    return render(request, "fleets/position.html", {"title": f"Position {history.position}", **context})
+        context = {
+            "title": f"Position {history.position}",
+            "fleet": fleet,
+            "history": history,
+            "spares": list(spares.values_list("serial", "traveler__status")),
+        }
+    return render(request, "fleets/position.html", context)

@@ -1,7 +1,5 @@
 """Every write to a fleet."""
 
-from typing import Any
-
 from process.fleets.models import Fleet, PadPattern
 from process.ledger import services as ledger
 from process.ledger.coded import claim_code, find
@@ -22,6 +20,7 @@ def add_fleet(
     simulated: bool = False,
     actor: User,
 ) -> Fleet:
+    """Add a fleet. `pad_pattern` and `recipe` are codes, and the pattern is fixed from now on."""
     require(actor, May.MANAGE_FLEETS)
     fleet = Fleet(
         **claim_code(Fleet, "code", code),
@@ -45,15 +44,19 @@ def change_fleet(
     recipe: str | None = None,
     actor: User,
 ) -> Fleet:
-    """None leaves a value as it is. Travelers that have started keep their recipe."""
+    """Change the values that are not None. Travelers that have started keep their recipe."""
     require(actor, May.MANAGE_FLEETS)
-    values: dict[str, Any] = {"name": name, "installed_segments": installed_segments}
-    values["recipe"] = None if recipe is None else newest_version(recipe).code
-    if changes := ledger.change(fleet, **{key: value for key, value in values.items() if value is not None}):
+    if recipe is not None:
+        recipe = newest_version(recipe).code
+    values = {"name": name, "installed_segments": installed_segments, "recipe": recipe}
+    given = {column: value for column, value in values.items() if value is not None}
+    if changes := ledger.change(fleet, **given):
         ledger.append("fleet.changed", actor=actor, subject=fleet, fleet=fleet, rows=[fleet], data=changes)
     return fleet
 
 
 def clean_position(position: str | None) -> str | None:
-    """Positions are kept in capitals, so that `a1` is A1. Blank is a spare."""
-    return fold(clean_code(position, "position")).upper() if position and position.strip() else None
+    """A position as it is stored: in capitals, so that `a1` is A1. Blank gives None, which is a spare."""
+    if position is None or not position.strip():
+        return None
+    return fold(clean_code(position, "position")).upper()

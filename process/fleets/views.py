@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -15,19 +13,28 @@ from process.recipes.services import SHIPPED
 from process.rules.roles import May
 from process.web.forms import ActionPage, CodeField
 from process.web.lists import ListPage
+from process.web.shapes import FormValues
 
 
 def find_fleet(code: str) -> Fleet:
+    """The fleet that a page's address names, with its pad pattern."""
     return find(Fleet, code, related=("pad_pattern",))
 
 
 def fleet_choices() -> list[tuple[str, str]]:
+    """Every fleet, as the choices of a form's field."""
     return [(code, f"{code}: {name}") for code, name in Fleet.objects.order_by("key").values_list("code", "name")]
 
 
 def _pattern_choices() -> list[tuple[str, str]]:
+    choices = []
     patterns = PadPattern.objects.order_by("key").values_list("code", "pad_count", "representative")
-    return [(code, f"{code}: {count} pads{', representative' * example}") for code, count, example in patterns]
+    for code, pad_count, representative in patterns:
+        words = f"{code}: {pad_count} pads"
+        if representative:
+            words += ", representative"
+        choices.append((code, words))
+    return choices
 
 
 def _recipe_choices() -> list[tuple[str, str]]:
@@ -64,7 +71,7 @@ class NewFleetPage(ActionPage):
     template_name = "fleets/new.html"
     submit = "Create fleet"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         fleet = services.add_fleet(**values, actor=self.actor)
         said = f"Created fleet {fleet}, with {fleet.pad_count:,} pads. Next, add its segments and its design stress."
         return reverse("fleet", args=[fleet.code]), said
@@ -79,7 +86,7 @@ class ChangeFleetPage(ActionPage):
         self.title = f"Change fleet {self.fleet}"
         self.initial = {name: getattr(self.fleet, name) for name in FleetChangeForm.base_fields}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         fleet = services.change_fleet(fleet=self.fleet, **values, actor=self.actor)
         return reverse("fleet", args=[fleet.code]), f"Saved fleet {fleet}."
 
@@ -89,10 +96,9 @@ class PadPatternsPage(ListPage):
     title = "Pad patterns"
     empty = "No pad pattern yet. Import one from a file of coordinates."
     template_name = "fleets/pad_patterns.html"
-    template_name = "fleets/pad_patterns.html"
 
 
-def pad_pattern(request: HttpRequest, code: str) -> HttpResponse:
+def pad_pattern_page(request: HttpRequest, code: str) -> HttpResponse:
     pattern = find(PadPattern, code)
     context = {"title": f"Pad pattern {pattern}", "pattern": pattern, "drawing": draw_pads(pattern)}
     return render(request, "fleets/pad_pattern.html", context)
