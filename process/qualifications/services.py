@@ -16,7 +16,10 @@ from process.rules.roles import May, require
 
 def published_steps() -> dict[str, Step]:
     """The steps of every published version, because a running traveler keeps its own."""
-    return {step.key: step for recipe in Recipe.objects.order_by("pk") for step in recipe.definition.steps}
+    steps: dict[str, Step] = {}
+    for recipe in Recipe.objects.order_by("pk"):
+        steps |= recipe.definition.step_by_key
+    return steps
 
 
 def find_qualification(pk: int) -> Qualification:
@@ -29,11 +32,14 @@ def find_qualification(pk: int) -> Qualification:
 def grant_qualification(
     *, user: User, step: str, expires_on: date, valid_from: date | None = None, actor: User
 ) -> Qualification:
+    """Qualify a person for a step of any published recipe, from today unless `valid_from` says otherwise."""
     require(actor, May.GRANT_QUALIFICATIONS)
     valid_from = valid_from or timezone.localdate()
     if expires_on < valid_from:
         raise Invalid(f"Is before valid_from, {valid_from}.", field="expires_on")
-    if (step := fold(clean_code(step, "step"))) not in (steps := published_steps()):
+    step = fold(clean_code(step, "step"))
+    steps = published_steps()
+    if step not in steps:
         known = wording.listed(steps, most=40)
         raise Invalid(f"No published recipe has a step {step!r}. Their steps are {known}.", field="step")
     granted = Qualification(user=user, step=step, valid_from=valid_from, expires_on=expires_on, granted_by=actor)
@@ -45,7 +51,7 @@ def grant_qualification(
 
 @ledger.writing()
 def revoke_qualification(*, qualification: Qualification, reason: str, actor: User) -> list[Qualification]:
-    """From now on: earlier work stays qualified.
+    """Revoke a qualification from now on, and give all that were revoked. Earlier work stays qualified.
 
     The person's other grants for the step that have not run out go with it, or a renewal would keep them qualified.
     """

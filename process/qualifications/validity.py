@@ -1,4 +1,4 @@
-"""Who is qualified for which step. `process.qualifications` grants and revokes."""
+"""Who is qualified for which step, at a given time."""
 
 from datetime import datetime
 
@@ -9,6 +9,7 @@ from process.people.models import User
 
 
 def is_qualified(user: User, step: str, at: datetime) -> bool:
+    """Whether a person held a qualification for a step at that time. One that was revoked later counts."""
     day = timezone.localdate(at)
     unrevoked = Q(revoked_at=None) | Q(revoked_at__gt=at)
     return user.qualifications.filter(unrevoked, step=step, valid_from__lte=day, expires_on__gte=day).exists()

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -13,6 +11,7 @@ from process.qualifications.listings import Qualifications
 from process.rules.roles import May
 from process.web.forms import ActionPage, DayField, ReasonForm
 from process.web.lists import ListPage
+from process.web.shapes import FormValues
 
 
 class QualificationsPage(ListPage):
@@ -22,7 +21,7 @@ class QualificationsPage(ListPage):
     actions = (("Grant a qualification", "qualification-new", May.GRANT_QUALIFICATIONS),)
 
 
-def qualification(request: HttpRequest, id: int) -> HttpResponse:
+def qualification_page(request: HttpRequest, id: int) -> HttpResponse:
     row = Qualifications().one(id)
     context = {"title": f"Qualification of {row['user']} for {row['step']}", "qualification": row}
     return render(request, "qualifications/qualification.html", context)
@@ -34,11 +33,11 @@ def _people() -> list[tuple[str, str]]:
 
 
 def _steps() -> list[tuple[str, str]]:
-    steps = sorted(services.published_steps().values(), key=lambda step: not step.gates.qualification)
-    return [
-        ("", "Choose…"),
-        *((step.key, step.name + " (needs none)" * (not step.gates.qualification)) for step in steps),
-    ]
+    """The steps on offer, with those that need a qualification first."""
+    steps = services.published_steps().values()
+    gated = [(step.key, step.name) for step in steps if step.gates.qualification]
+    ungated = [(step.key, f"{step.name} (needs none)") for step in steps if not step.gates.qualification]
+    return [("", "Choose…"), *gated, *ungated]
 
 
 class GrantForm(forms.Form):
@@ -57,7 +56,7 @@ class GrantPage(ActionPage):
     def load(self) -> None:
         self.initial = {name: self.request.GET.get(name) for name in ("user", "step")}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         user = find(User, values.pop("user"), field="user")
         granted = services.grant_qualification(user=user, **values, actor=self.actor)
         return reverse("qualifications"), f"Qualified {granted} through {granted.expires_on}."
@@ -73,6 +72,6 @@ class RevokePage(ActionPage):
         self.qualification = services.find_qualification(id)
         self.title = f"Revoke the qualification of {self.qualification}"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         services.revoke_qualification(qualification=self.qualification, **values, actor=self.actor)
         return reverse("qualifications"), f"Revoked the qualification of {self.qualification}."

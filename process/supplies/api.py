@@ -1,4 +1,4 @@
-"""Supplies belong to no fleet, so a token that is limited to fleets is refused on every route here."""
+"""The routes of lots, instruments and mixes. They belong to no fleet, so a token limited to fleets is refused."""
 
 from typing import Any, ClassVar
 
@@ -13,7 +13,7 @@ from process.ledger.coded import find
 from process.rules.roles import May
 from process.supplies import services
 from process.supplies.listings import Calibrations, Instruments, Lots, Mixes
-from process.supplies.models import MATERIALS, Instrument, Lot, Mix
+from process.supplies.models import Instrument, Lot, LotMaterial, Mix
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
 from process.web.replies import row_reply
@@ -22,7 +22,7 @@ from process.web.serializers import Body, Code, Day, Moment, Number, Reason, Tex
 
 class NewLot(Body):
     code = Code()
-    material = serializers.ChoiceField(MATERIALS)
+    material = serializers.ChoiceField(LotMaterial.values)
     expires_on = Day(help_text="The last day on which it is good, in the site's zone.")
     description = Text(max_length=200, required=False, allow_blank=True)
 
@@ -35,7 +35,8 @@ class LotList(ListEndpoint):
 
     @extend_schema(request=NewLot, responses={201: row_reply(Lots)})
     def post(self, request: Request) -> Response:
-        return Response(self.listing.one(services.add_lot(**self.body(NewLot), actor=self.actor).pk), status=201)
+        lot = services.add_lot(**self.body(NewLot), actor=self.actor)
+        return Response(self.listing.one(lot.pk), status=201)
 
 
 class LotDetail(Endpoint):
@@ -67,7 +68,9 @@ class LiftQuarantine(Quarantine):
 
 
 class LotCorrection(Reason):
-    material = serializers.ChoiceField(MATERIALS, required=False, help_text="Unless a mix or a record relies on it.")
+    material = serializers.ChoiceField(
+        LotMaterial.values, required=False, help_text="Unless a mix or a record relies on it."
+    )
     expires_on = Day(required=False, help_text="Work already recorded keeps its verdict.")
     description = Text(max_length=200, required=False, allow_blank=True)
 
@@ -179,7 +182,8 @@ class MixList(ListEndpoint):
 
     @extend_schema(request=NewMix, responses={201: row_reply(Mixes)})
     def post(self, request: Request) -> Response:
-        return Response(self.listing.one(services.add_mix(**self.body(NewMix), actor=self.actor).pk), status=201)
+        mix = services.add_mix(**self.body(NewMix), actor=self.actor)
+        return Response(self.listing.one(mix.pk), status=201)
 
 
 class MixDetail(Endpoint):

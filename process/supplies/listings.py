@@ -6,7 +6,8 @@ from typing import Any
 from django.db.models import Case, QuerySet, Value, When
 from django.utils import timezone
 
-from process.supplies.models import MATERIALS, Calibration, Instrument, Lot, Mix
+from process.supplies.models import Calibration, Instrument, Lot, LotMaterial, Mix
+from process.supplies.states import InstrumentState, LotState, MixState
 from process.web.listing import Column, Listing
 
 
@@ -14,10 +15,10 @@ class Lots(Listing):
     name = "Lot"
     columns = (
         Column("code", "Lot", link=("lot",)),
-        Column("material", "Material", filter=True, choices=MATERIALS),
+        Column("material", "Material", filter=True, choices=LotMaterial.values),
         Column("description", "Description"),
         Column("expires_on", "Good through", date),
-        Column("state", "State", filter=True, choices=("usable", "expired", "quarantined"), tag=True),
+        Column("state", "State", filter=True, choices=LotState.values, tag=True),
         Column("quarantined", type=bool),
         Column("quarantine_reason"),
         Column("simulated", "Data", bool, tag=True),
@@ -27,9 +28,9 @@ class Lots(Listing):
     def rows(self) -> QuerySet[Any]:
         return Lot.objects.annotate(
             state=Case(
-                When(quarantined=True, then=Value("quarantined")),
-                When(expires_on__lt=timezone.localdate(), then=Value("expired")),
-                default=Value("usable"),
+                When(quarantined=True, then=Value(LotState.QUARANTINED)),
+                When(expires_on__lt=timezone.localdate(), then=Value(LotState.EXPIRED)),
+                default=Value(LotState.USABLE),
             )
         )
 
@@ -41,15 +42,15 @@ class Instruments(Listing):
         Column("kind", "Kind", filter=True),
         Column("description", "Description"),
         Column("calibrated_until", "Calibrated through", date),
-        Column("state", "State", filter=True, choices=("usable", "overdue"), tag=True),
+        Column("state", "State", filter=True, choices=InstrumentState.values, tag=True),
         Column("simulated", "Data", bool, tag=True),
     )
     search = ("code", "kind", "description")
     ordering = "key"
 
     def rows(self) -> QuerySet[Any]:
-        overdue = When(calibrated_until__lt=timezone.localdate(), then=Value("overdue"))
-        return Instrument.objects.annotate(state=Case(overdue, default=Value("usable")))
+        overdue = When(calibrated_until__lt=timezone.localdate(), then=Value(InstrumentState.OVERDUE))
+        return Instrument.objects.annotate(state=Case(overdue, default=Value(InstrumentState.USABLE)))
 
 
 class Calibrations(Listing):
@@ -77,7 +78,7 @@ class Mixes(Listing):
         Column("mixed_at", "Mixed", datetime),
         Column("usable_until", type=datetime),
         Column("in_ratio", type=bool),
-        Column("state", "State", filter=True, choices=("usable", "expired", "off_ratio", "quarantined"), tag=True),
+        Column("state", "State", filter=True, choices=MixState.values, tag=True),
         Column("recipe", source="recipe__code"),
         Column("by", "By", source="by__username", filter="by__key"),
         Column("entered_at", type=datetime),
@@ -90,10 +91,10 @@ class Mixes(Listing):
     def rows(self) -> QuerySet[Any]:
         return Mix.objects.annotate(
             state=Case(
-                When(lot__quarantined=True, then=Value("quarantined")),
-                When(in_ratio=False, then=Value("off_ratio")),
-                When(usable_until__lt=timezone.now(), then=Value("expired")),
-                When(lot__expires_on__lt=timezone.localdate(), then=Value("expired")),
-                default=Value("usable"),
+                When(lot__quarantined=True, then=Value(MixState.QUARANTINED)),
+                When(in_ratio=False, then=Value(MixState.OFF_RATIO)),
+                When(usable_until__lt=timezone.now(), then=Value(MixState.EXPIRED)),
+                When(lot__expires_on__lt=timezone.localdate(), then=Value(MixState.EXPIRED)),
+                default=Value(MixState.USABLE),
             )
         )

@@ -2,31 +2,43 @@ from django.db import models
 from django.utils import timezone
 
 from process.ledger.coded import Coded
+from process.ledger.constraints import one_of
 from process.ledger.models import Evidence
 from process.people.models import User
 from process.recipes.models import Recipe
 from process.rules.inputs import CODE_LENGTH
 
-MATERIALS = ("etchant", "primer", "adhesive", "beads", "pad")
+
+class LotMaterial(models.TextChoices):
+    """What a lot is a delivery of. A recipe's gates name the same words."""
+
+    ETCHANT = "etchant"
+    PRIMER = "primer"
+    ADHESIVE = "adhesive"
+    BEADS = "beads"
+    PAD = "pad"
 
 
 class Lot(Coded):
     """A delivery of a material. It is good through the end of `expires_on`, in the site's zone."""
 
     code = models.CharField(max_length=CODE_LENGTH)
-    material = models.CharField(max_length=16, choices=[(name, name) for name in MATERIALS])
+    material = models.CharField(max_length=16, choices=LotMaterial)
     description = models.CharField(max_length=200, blank=True)
     expires_on = models.DateField()
     quarantined = models.BooleanField(default=False)
     quarantine_reason = models.TextField(blank=True)
     simulated = models.BooleanField(default=False)
 
+    class Meta:
+        constraints = [one_of("material", LotMaterial.values)]
+
     def __str__(self) -> str:
         return self.code
 
 
 class Instrument(Coded):
-    """`calibrated_until` is what its newest calibration says."""
+    """A calibrated gauge. `calibrated_until` is what its newest calibration says."""
 
     code = models.CharField(max_length=CODE_LENGTH)
     kind = models.CharField(max_length=CODE_LENGTH)
@@ -39,6 +51,8 @@ class Instrument(Coded):
 
 
 class Calibration(Evidence):
+    """One statement of how long an instrument is good for. The newest counts."""
+
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="calibrations")
     calibrated_until = models.DateField()
     note = models.TextField(blank=True)

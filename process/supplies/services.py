@@ -4,8 +4,7 @@ Correcting a mix judges its bonds again, so that is in `process.travelers.servic
 """
 
 from datetime import date, datetime, timedelta
-from itertools import count
-from typing import Any
+from typing import TypedDict
 
 from django.utils import timezone
 
@@ -17,7 +16,7 @@ from process.recipes.services import SHIPPED, newest_version
 from process.rules.errors import Conflict, Invalid
 from process.rules.inputs import clean_code, clean_number, clean_past, clean_text, fold
 from process.rules.roles import May, require
-from process.supplies.models import Calibration, Instrument, Lot, Mix
+from process.supplies.models import Calibration, Instrument, Lot, LotMaterial, Mix
 
 LEAST_WEIGHT_G = 0.001
 
@@ -25,40 +24,51 @@ LEAST_WEIGHT_G = 0.001
 @ledger.writing()
 def add_lot(*, code: str, material: str, expires_on: date, description: str = "", actor: User) -> Lot:
     require(actor, May.MANAGE_SUPPLIES)
-    name = claim_code(Lot, "code", code)
-    lot = ledger.store(
-        Lot(**name, material=material, expires_on=expires_on, description=description, simulated=actor.demo)
+    lot = Lot(
+        **claim_code(Lot, "code", code),
+        material=material,
+        expires_on=expires_on,
+        description=description,
+        simulated=actor.demo,
     )
+    ledger.store(lot)
     ledger.append("lot.added", actor=actor, subject=lot, rows=[lot], data={"material": material})
     return lot
 
 
 @ledger.writing()
 def set_quarantine(*, lot: Lot, quarantined: bool, reason: str, actor: User) -> Lot:
+    """Put a lot in quarantine, or lift it."""
     require(actor, May.QUARANTINE_LOTS if quarantined else May.LIFT_QUARANTINES)
     reason = clean_text(reason, "reason", required=True)
-    if "quarantined" not in ledger.change(
-        lot, quarantined=quarantined, quarantine_reason=reason if quarantined else ""
-    ):
-        raise Conflict(f"Lot {lot} is {'already' if quarantined else 'not'} in quarantine.")
+    changes = ledger.change(lot, quarantined=quarantined, quarantine_reason=reason if quarantined else "")
+    if "quarantined" not in changes:
+        state = "already in quarantine" if quarantined else "not in quarantine"
+        raise Conflict(f"Lot {lot} is {state}.")
     kind = "lot.quarantined" if quarantined else "lot.quarantine_lifted"
     ledger.append(kind, actor=actor, subject=lot, rows=[lot], data={"reason": reason})
     return lot
 
 
-def store_correction(supply: Lot | Instrument | Mix, reason: str, actor: User, **values: Any) -> dict[str, Any]:
-    """Sets the values that are not None, and gives those that differ. The event holds the old ones and the new."""
+def store_correction(supply: Lot | Instrument | Mix, reason: str, actor: User, **values: object) -> set[str]:
+    """Set the values that are not None, and give the names of those that differ. The event holds the old and new."""
     reason = clean_text(reason, "reason", required=True)
-    if not (changes := ledger.change(supply, **{name: value for name, value in values.items() if value is not None})):
+    given = {name: value for name, value in values.items() if value is not None}
+    changes = ledger.change(supply, **given)
+    if not changes:
         raise Invalid("This changes nothing.")
-    kind, data = f"{supply._meta.model_name}.corrected", {"changes": changes, "reason": reason}
-    ledger.append(kind, actor=actor, subject=supply, rows=[supply], data=data)
-    return changes
+    kind = f"{supply._meta.model_name}.corrected"
+    ledger.append(kind, actor=actor, subject=supply, rows=[supply], data={"changes": changes, "reason": reason})
+    return set(changes)
 
 
-def _refuse_if_relied_on(supply: Any, field: str) -> None:
-    """A gate may have opened on what the supply was said to be. A record with a deviation has been to quality."""
-    if usage := supply.usages.filter(record__correction=None, record__deviation="").order_by("pk").first():
+def _refuse_if_relied_on(supply: Lot | Instrument, field: str) -> None:
+    """Refuse a correction if a gate may have opened on what the supply was said to be.
+
+    A record with a deviation does not stand in the way, because it has been to quality.
+    """
+    usage = supply.usages.filter(record__correction=None, record__deviation="").order_by("pk").first()
+    if usage:
         where = f"Record {usage.record_id} of segment {usage.record.traveler}"
         message = f"{where} relies on the {field} of {supply}. First correct the records that name it."
         raise Conflict(message, field=field, code="in_use")
@@ -74,10 +84,10 @@ def correct_lot(
     description: str | None = None,
     actor: User,
 ) -> Lot:
-    """Work already recorded keeps its verdict on the expiry."""
+    """Correct what was mistyped for a lot. Work already recorded keeps its verdict on the expiry."""
     require(actor, May.MANAGE_SUPPLIES)
-    changes = store_correction(lot, reason, actor, material=material, expires_on=expires_on, description=description)
-    if "material" in changes:
+    changed = store_correction(lot, reason, actor, material=material, expires_on=expires_on, description=description)
+    if "material" in changed:
         if mix := lot.mixes.order_by("pk").first():
             raise Conflict(f"Mix {mix} was made from {lot}. First correct its lot.", field="material", code="in_use")
         _refuse_if_relied_on(lot, "material")
@@ -85,11 +95,13 @@ def correct_lot(
 
 
 def _clean_kind(kind: str) -> str:
+    """An instrument's kind as a recipe's gate names it: `Laser Tracker` is `laser_tracker`."""
     return "_".join(fold(clean_code(kind, "kind")).split())
 
 
 @ledger.writing()
 def add_instrument(*, code: str, kind: str, calibrated_until: date, description: str = "", actor: User) -> Instrument:
+    """Add an instrument, with its first calibration."""
     require(actor, May.MANAGE_SUPPLIES)
     instrument = Instrument(
         **claim_code(Instrument, "code", code),
@@ -109,16 +121,19 @@ def add_instrument(*, code: str, kind: str, calibrated_until: date, description:
 def correct_instrument(
     *, instrument: Instrument, reason: str, kind: str | None = None, description: str | None = None, actor: User
 ) -> Instrument:
+    """Correct what was mistyped for an instrument. A wrong date is corrected by a new calibration."""
     require(actor, May.MANAGE_SUPPLIES)
-    kind = None if kind is None else _clean_kind(kind)
-    if "kind" in store_correction(instrument, reason, actor, kind=kind, description=description):
+    if kind is not None:
+        kind = _clean_kind(kind)
+    changed = store_correction(instrument, reason, actor, kind=kind, description=description)
+    if "kind" in changed:
         _refuse_if_relied_on(instrument, "kind")
     return instrument
 
 
 @ledger.writing()
 def calibrate(*, instrument: Instrument, calibrated_until: date, note: str = "", actor: User) -> Calibration:
-    """The date may be earlier than the last one, for an instrument that was found out of calibration."""
+    """Record a calibration. Its date may be earlier than the last, if the instrument was found out of calibration."""
     require(actor, May.MANAGE_SUPPLIES)
     calibration = Calibration(instrument=instrument, calibrated_until=calibrated_until, note=note, by=actor)
     ledger.store(calibration)
@@ -140,28 +155,38 @@ def add_mix(
     recipe: str = SHIPPED,
     actor: User,
 ) -> Mix:
-    """An off-ratio mix, or one from a bad lot, is a true reading: it is stored, and the bond's gate stops it."""
+    """Record a mix. One that is off ratio, or from a bad lot, is a true reading: the bond's gate stops it."""
     require(actor, May.RECORD_MIXES)
     version = newest_version(recipe)
     columns = mix_columns(version, lot, base_g, accelerator_g, mixed_at)
-    mix = ledger.store(Mix(**claim_code(Mix, "code", code), **columns, recipe=version, by=actor, simulated=actor.demo))
-    ledger.append(
-        "mix.added", actor=actor, subject=mix, rows=[mix], data={"lot": mix.lot.code, "in_ratio": mix.in_ratio}
-    )
+    mix = Mix(**claim_code(Mix, "code", code), **columns, recipe=version, by=actor, simulated=actor.demo)
+    ledger.store(mix)
+    data = {"lot": mix.lot.code, "in_ratio": mix.in_ratio}
+    ledger.append("mix.added", actor=actor, subject=mix, rows=[mix], data=data)
     return mix
 
 
-def mix_columns(
-    recipe: Recipe, lot: str, base_g: float, accelerator_g: float, mixed_at: datetime | None
-) -> dict[str, Any]:
+class MixColumns(TypedDict):
+    """The columns of a mix that a correction may change."""
+
+    lot: Lot
+    base_g: float
+    accelerator_g: float
+    mixed_at: datetime
+    usable_until: datetime
+    in_ratio: bool
+
+
+def mix_columns(recipe: Recipe, lot: str, base_g: float, accelerator_g: float, mixed_at: datetime | None) -> MixColumns:
     """What was entered for a mix, checked, and what follows from it."""
     adhesive_lot = find(Lot, lot, field="lot")
-    if adhesive_lot.material != "adhesive":
+    if adhesive_lot.material != LotMaterial.ADHESIVE:
         raise Invalid(f"Lot {adhesive_lot} is {adhesive_lot.material}, not adhesive.", field="lot")
     for field, weight in (("base_g", base_g), ("accelerator_g", accelerator_g)):
         if clean_number(weight, field) < LEAST_WEIGHT_G:
             raise Invalid(f"Give a weight of at least {LEAST_WEIGHT_G} g.", field=field)
-    adhesive, mixed_at = recipe.definition.adhesive, clean_past(mixed_at, "mixed_at")
+    mixed_at = clean_past(mixed_at, "mixed_at")
+    adhesive = recipe.definition.adhesive
     return {
         "lot": adhesive_lot,
         "base_g": base_g,
@@ -173,7 +198,10 @@ def mix_columns(
 
 
 def suggest_mix_code() -> str:
-    """`M-261221-3` for the third mix of that day."""
+    """A free code for a new mix, such as `M-261221-3` for the third mix of that day."""
     stem = f"M-{timezone.localdate():%y%m%d}-"
     taken = set(Mix.objects.filter(key__startswith=fold(stem)).values_list("key", flat=True))
-    return next(code for number in count(1) if fold(code := f"{stem}{number}") not in taken)
+    number = 1
+    while fold(f"{stem}{number}") in taken:
+        number += 1
+    return f"{stem}{number}"

@@ -1,8 +1,7 @@
 """The certificate that comes with a lot or a calibration, attached in the same action."""
 
-from typing import Any
-
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 from django.db.models import Model
 
 from process.attachments.services import attach
@@ -14,6 +13,7 @@ def certificate_field() -> forms.FileField:
     return forms.FileField(required=False, help_text=f"A file or a photo, up to {size_limit()}.")
 
 
-def attach_certificate(file: Any, subject: Model, note: str, actor: User) -> None:
+def attach_certificate(file: UploadedFile | None, subject: Model, note: str, actor: User) -> None:
+    """Attach what a `certificate_field` took, if it took a file."""
     if file:
-        attach(subject=subject, fleet=None, name=file.name, content=file, note=note, actor=actor)
+        attach(subject=subject, fleet=None, name=file.name or "", content=file, note=note, actor=actor)

@@ -1,7 +1,8 @@
 """What has happened to a lot, a mix or an instrument since it was entered, for `supplies/changes.html`."""
 
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import NamedTuple
 
 import orjson
 
@@ -23,23 +24,41 @@ LABELS = {
 }
 
 
-def changes_of(supply: Lot | Instrument | Mix) -> list[dict[str, Any]]:
-    """Newest first."""
+class CorrectedValue(NamedTuple):
+    label: str
+    was: str
+    now: str
+
+
+@dataclass(frozen=True)
+class SupplyChange:
+    """One quarantine, lifted quarantine or correction, in words."""
+
+    event: Event
+    what: str
+    values: list[CorrectedValue]
+    reason: str
+
+
+def changes_of(supply: Lot | Instrument | Mix) -> list[SupplyChange]:
+    """A supply's changes as the ledger holds them, newest first."""
     name = supply._meta.model_name
-    kinds = {f"{name}.{key}": words for key, words in HAPPENINGS.items()}
-    found = []
-    for event in Event.objects.filter(subject=supply.code, kind__in=kinds).order_by("-number"):
+    words_by_kind = {f"{name}.{happening}": words for happening, words in HAPPENINGS.items()}
+    changes = []
+    for event in Event.objects.filter(subject=supply.code, kind__in=words_by_kind).order_by("-number"):
         data = orjson.loads(event.content)["data"]
         values = [
-            (LABELS[key], _shown(key, change["from"]), _shown(key, change["to"]))
-            for key, change in data.get("changes", {}).items()
-            if key in LABELS
+            CorrectedValue(LABELS[column], _shown(column, change["from"]), _shown(column, change["to"]))
+            for column, change in data.get("changes", {}).items()
+            if column in LABELS
         ]
-        found.append({"event": event, "what": kinds[event.kind], "values": values, "reason": data["reason"]})
-    return found
+        changes.append(SupplyChange(event, words_by_kind[event.kind], values, data["reason"]))
+    return changes
 
 
-def _shown(key: str, value: Any) -> str:
-    if key == "mixed_at":
+def _shown(column: str, value: str | float) -> str:
+    if not isinstance(value, str):
+        return wording.number(value)
+    if column == "mixed_at":
         return wording.moment(datetime.fromisoformat(value))
-    return (value or "none") if isinstance(value, str) else wording.number(value)
+    return value or "none"

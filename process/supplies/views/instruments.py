@@ -17,6 +17,7 @@ from process.supplies.views.certificates import attach_certificate, certificate_
 from process.supplies.views.changes import changes_of
 from process.web.forms import ActionPage, CodeField, DayField, NoteField, ReasonForm
 from process.web.lists import ListPage
+from process.web.shapes import Context, FormValues
 
 
 class InstrumentsPage(ListPage):
@@ -26,11 +27,11 @@ class InstrumentsPage(ListPage):
     actions = (("New instrument", "instrument-new", May.MANAGE_SUPPLIES),)
     template_name = "supplies/list.html"
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"kind": "instrument"}
 
 
-def instrument(request: HttpRequest, code: str) -> HttpResponse:
+def instrument_page(request: HttpRequest, code: str) -> HttpResponse:
     instrument = find(Instruments().rows(), code)
     context = {
         "title": f"Instrument {instrument}",
@@ -42,6 +43,15 @@ def instrument(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "supplies/instrument.html", context)
 
 
+def _kinds_in_recipes() -> list[str]:
+    """The kinds of instrument that the gates of any published version ask for."""
+    kinds: set[str] = set()
+    for recipe in Recipe.objects.all():
+        for step in recipe.definition.steps:
+            kinds.update(gate.kind for gate in step.gates.instruments)
+    return sorted(kinds)
+
+
 class InstrumentForm(forms.Form):
     code = CodeField(help_text="Its asset or serial number. Fixed from now on.")
     kind = CodeField()
@@ -51,8 +61,7 @@ class InstrumentForm(forms.Form):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        steps = (step for recipe in Recipe.objects.all() for step in recipe.definition.steps)
-        if kinds := sorted({gate.kind for step in steps for gate in step.gates.instruments}):
+        if kinds := _kinds_in_recipes():
             self.fields["kind"].help_text = f"Recipes ask for {wording.listed(kinds, most=20)}."
 
 
@@ -62,7 +71,7 @@ class NewInstrumentPage(ActionPage):
     title = "New instrument"
     submit = "Enter instrument"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         certificate = values.pop("certificate")
         instrument = services.add_instrument(**values, actor=self.actor)
         attach_certificate(certificate, instrument, _certificate_note(instrument), self.actor)
@@ -84,7 +93,7 @@ class CorrectInstrumentPage(ActionPage):
         self.title = f"Correct instrument {self.instrument}"
         self.initial = {"kind": self.instrument.kind, "description": self.instrument.description}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         instrument = services.correct_instrument(instrument=self.instrument, **values, actor=self.actor)
         return reverse("instrument", args=[instrument.code]), f"Corrected instrument {instrument}."
 
@@ -105,8 +114,9 @@ class CalibratePage(ActionPage):
         self.title = f"Calibration of {self.instrument}"
         self.intro = f"Its last calibration is good through {self.instrument.calibrated_until}."
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        instrument, certificate = self.instrument, values.pop("certificate")
+    def act(self, values: FormValues) -> tuple[str, str]:
+        instrument = self.instrument
+        certificate = values.pop("certificate")
         services.calibrate(instrument=instrument, **values, actor=self.actor)
         attach_certificate(certificate, instrument, _certificate_note(instrument), self.actor)
         said = f"{instrument} is calibrated through {instrument.calibrated_until}."

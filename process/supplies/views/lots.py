@@ -1,4 +1,4 @@
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
@@ -10,11 +10,12 @@ from process.ledger.coded import find
 from process.rules.roles import May
 from process.supplies import services
 from process.supplies.listings import Lots, Mixes
-from process.supplies.models import MATERIALS, Lot
+from process.supplies.models import Lot, LotMaterial
 from process.supplies.views.certificates import attach_certificate, certificate_field
 from process.supplies.views.changes import changes_of
 from process.web.forms import ActionPage, CodeField, DayField, ReasonForm
 from process.web.lists import ListPage
+from process.web.shapes import Context, FormValues
 
 MIXES_SHOWN = 10
 
@@ -26,11 +27,11 @@ class LotsPage(ListPage):
     actions = (("New lot", "lot-new", May.MANAGE_SUPPLIES),)
     template_name = "supplies/list.html"
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"kind": "lot"}
 
 
-def lot(request: HttpRequest, code: str) -> HttpResponse:
+def lot_page(request: HttpRequest, code: str) -> HttpResponse:
     lot = find(Lots().rows(), code)
     context = {
         "title": f"Lot {lot}",
@@ -42,9 +43,9 @@ def lot(request: HttpRequest, code: str) -> HttpResponse:
     return render(request, "supplies/lot.html", context)
 
 
-class LotForm(forms.Form):
+class NewLotForm(forms.Form):
     code = CodeField(help_text="The maker's lot number, or your own. Fixed from now on.")
-    material = forms.ChoiceField(choices=[("", "Choose…"), *((name, name) for name in MATERIALS)])
+    material = forms.ChoiceField(choices=[("", "Choose…"), *((name, name) for name in LotMaterial.values)])
     expires_on = DayField(help_text="It is good through the end of this day.")
     description = forms.CharField(max_length=200, required=False, help_text="Maker and product.")
     certificate = certificate_field()
@@ -52,11 +53,11 @@ class LotForm(forms.Form):
 
 class NewLotPage(ActionPage):
     permission = May.MANAGE_SUPPLIES
-    form_class = LotForm
+    form_class = NewLotForm
     title = "New lot"
     submit = "Enter lot"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         certificate = values.pop("certificate")
         lot = services.add_lot(**values, actor=self.actor)
         attach_certificate(certificate, lot, "Certificate", self.actor)
@@ -74,9 +75,10 @@ class QuarantinePage(ActionPage):
         self.lot = find(Lot, code)
         self.title = f"{self.submit}: lot {self.lot}"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         lot = services.set_quarantine(lot=self.lot, quarantined=self.quarantined, **values, actor=self.actor)
-        return reverse("lot", args=[lot.code]), f"Lot {lot} is {'in' if lot.quarantined else 'out of'} quarantine."
+        state = "in quarantine" if lot.quarantined else "out of quarantine"
+        return reverse("lot", args=[lot.code]), f"Lot {lot} is {state}."
 
 
 class LiftQuarantinePage(QuarantinePage):
@@ -86,7 +88,7 @@ class LiftQuarantinePage(QuarantinePage):
     submit = "Lift quarantine"
 
 
-class LotCorrectionForm(ReasonForm, LotForm):
+class LotCorrectionForm(ReasonForm, NewLotForm):
     code = certificate = None  # type: ignore[assignment]
 
 
@@ -104,7 +106,7 @@ class CorrectLotPage(ActionPage):
         self.title = f"Correct lot {self.lot}"
         self.initial = {name: getattr(self.lot, name) for name in ("material", "expires_on", "description")}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         lot = services.correct_lot(lot=self.lot, **values, actor=self.actor)
         return reverse("lot", args=[lot.code]), f"Corrected lot {lot}."
 

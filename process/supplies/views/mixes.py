@@ -13,10 +13,12 @@ from process.rules.errors import Conflict
 from process.rules.roles import May
 from process.supplies import services
 from process.supplies.listings import Lots, Mixes
-from process.supplies.models import Mix
+from process.supplies.models import LotMaterial, Mix
+from process.supplies.states import LotState
 from process.supplies.views.changes import changes_of
 from process.web.forms import ActionPage, CodeField, MomentField, NumberField
 from process.web.lists import ListPage
+from process.web.shapes import Context, FormValues
 
 # Those that expire first get a button. Any other is scanned or typed.
 LOTS_ON_OFFER = 12
@@ -29,11 +31,11 @@ class MixesPage(ListPage):
     actions = (("New mix", "mix-new", May.RECORD_MIXES),)
     template_name = "supplies/list.html"
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"kind": "mix"}
 
 
-def mix(request: HttpRequest, code: str) -> HttpResponse:
+def mix_page(request: HttpRequest, code: str) -> HttpResponse:
     mix = find(Mixes().rows().select_related("lot", "recipe", "by"), code)
     adhesive = mix.recipe.definition.adhesive
     context = {
@@ -59,7 +61,7 @@ class MixForm(forms.Form):
 
 
 class NewMixPage(ActionPage):
-    """`?recipe=` chooses the adhesive. The default is that of the last mix."""
+    """The form at the scale. `?recipe=` chooses the adhesive, and the default is that of the last mix."""
 
     permission = May.RECORD_MIXES
     form_class = MixForm
@@ -70,24 +72,27 @@ class NewMixPage(ActionPage):
     def load(self) -> None:
         last = Mix.objects.order_by("-pk").values_list("recipe__code", flat=True).first()
         self.recipe = newest_version(self.request.GET.get("recipe") or last or SHIPPED)
-        self.lots = Lots().rows().filter(material="adhesive")
-        self.usable = list(self.lots.filter(state="usable").order_by("expires_on", "key")[:LOTS_ON_OFFER])
-        self.initial = {"code": services.suggest_mix_code(), "lot": self.usable[0] if len(self.usable) == 1 else ""}
+        self.lots = Lots().rows().filter(material=LotMaterial.ADHESIVE)
+        self.usable = list(self.lots.filter(state=LotState.USABLE).order_by("expires_on", "key")[:LOTS_ON_OFFER])
+        only_lot = self.usable[0].code if len(self.usable) == 1 else ""
+        self.initial = {"code": services.suggest_mix_code(), "lot": only_lot}
 
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+    def get_context_data(self, **kwargs: Any) -> Context:
         return super().get_context_data(
             recipe=self.recipe,
             recipes=Recipe.objects.order_by("code").values_list("code", flat=True).distinct(),
             adhesive=self.recipe.definition.adhesive,
             usable=self.usable,
-            lot_states=list(self.lots.exclude(state="usable").values_list("key", "state")),
+            lot_states=list(self.lots.exclude(state=LotState.USABLE).values_list("key", "state")),
             **kwargs,
         )
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         try:
             mix = services.add_mix(**values, recipe=self.recipe.code, actor=self.actor)
         except Conflict as taken:
+            if taken.code != "duplicate":
+                raise
             # Two benches that open this page at once are offered the same code.
             raise Conflict(f"{taken.faults[0].message} {services.suggest_mix_code()} is free.", field="code") from None
         return reverse("mix", args=[mix.code]), f"Recorded mix {mix}."
