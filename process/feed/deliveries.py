@@ -134,7 +134,9 @@ def _message(event: Event) -> WebhookMessageDocument:
 def _record(tried: Delivery, result: transport.TryResult, at: datetime, seconds: float) -> None:
     """Log a try, and store what follows from it. `tried` is the delivery as it was before the try."""
     delivery = Delivery.objects.select_related("webhook").get(pk=tried.pk)
-    entry = DeliveryTryDocument(at=json_value(at), status=result.status, outcome=result.words, seconds=round(seconds, 3))
+    entry = DeliveryTryDocument(
+        at=json_value(at), status=result.status, outcome=result.words, seconds=round(seconds, 3)
+    )
     delivery.log = [*delivery.log, entry][-TRIES_LOGGED:]
     delivery.outcome = result.words[:200]
     delivery.tried_at = at

@@ -1,5 +1,4 @@
 from dataclasses import asdict
-from typing import Any
 
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
@@ -10,29 +9,24 @@ from rest_framework.response import Response
 
 from process.attachments.api import File
 from process.recipes import drafts
-from process.recipes.exchange import MOST_BYTES, MOST_CHARACTERS, read_file
+from process.recipes.difference import RecipeChange, difference
+from process.recipes.downloads import TOML, version_file
+from process.recipes.exchange import MOST_BYTES, MOST_CHARACTERS, decode_recipe
 from process.recipes.listings import Drafts, Recipes
 from process.recipes.models import Draft, Recipe
-from process.recipes.review import difference, review
-from process.recipes.services import newest_version
-from process.recipes.views import TOML, version_file
+from process.recipes.review import review
+from process.recipes.services import find_version, newest_version
 from process.rules.errors import Invalid
 from process.rules.roles import May
 from process.web.api import Endpoint
-from process.web.documents import FaultDocument
+from process.web.documents import FaultDocument, fault_document
 from process.web.lists import ListEndpoint
-from process.web.replies import document_reply, row_reply
-from process.web.serializers import Body, Code, Reply, Text, Whole
+from process.web.replies import dataclass_reply, document_reply, row_reply
+from process.web.serializers import Body, Code, Text, Whole
 
 
 class RecipeVersion(row_reply(Recipes)):  # type: ignore[misc]
     definition = serializers.DictField(help_text="The recipe file's content, with its defaults filled in.")
-
-
-class RecipeChange(Reply):
-    place = serializers.CharField()
-    before = serializers.CharField(allow_null=True, help_text="Null where it is absent, or at its default.")
-    after = serializers.CharField(allow_null=True)
 
 
 class ReviewedDraft(row_reply(Drafts)):  # type: ignore[misc]
@@ -40,7 +34,7 @@ class ReviewedDraft(row_reply(Drafts)):  # type: ignore[misc]
     faults = document_reply(FaultDocument)(
         many=True, help_text="`field` is the place. A draft with any cannot be published."
     )
-    changes = RecipeChange(
+    changes = dataclass_reply(RecipeChange, "")(
         many=True, allow_null=True, help_text="From its base. Null if the text has no recipe's shape."
     )
 
@@ -75,18 +69,24 @@ class Publication(Revision):
     replaces = Whole(required=False, min_value=1, help_text="The current version, if the draft did not come from it.")
 
 
-def _version(recipe: Recipe) -> dict[str, Any]:
-    return Recipes().one(recipe.pk) | {"definition": recipe.definition.model_dump(mode="json")}
+def _version(recipe: Recipe) -> dict[str, object]:
+    """A `RecipeVersion`: the version's row in the list, and its definition."""
+    return {**Recipes().one(recipe.pk), "definition": recipe.definition.model_dump(mode="json")}
 
 
-def _draft(draft: Draft) -> dict[str, Any]:
+def _draft(draft: Draft) -> dict[str, object]:
+    """A `ReviewedDraft`: the draft's row in the list, and what a reviewer needs of its text."""
     found = review(draft.text)
-    base = draft.based_on.definition if draft.based_on else None
-    return Drafts().one(draft.pk) | {
+    changes = None
+    if found.data is not None:
+        base = draft.based_on.definition if draft.based_on else None
+        changes = [asdict(change) for change in difference(base, found.data)]
+    return {
+        **Drafts().one(draft.pk),
         "text": draft.text,
         "revision": draft.revision,  # this text's, even if someone has just saved another
-        "faults": list(map(asdict, found.faults)),
-        "changes": None if found.data is None else list(map(asdict, difference(base, found.data))),
+        "faults": [fault_document(fault) for fault in found.faults],
+        "changes": changes,
     }
 
 
@@ -101,7 +101,7 @@ class RecipeDetail(Endpoint):
 
     @extend_schema(responses=RecipeVersion)
     def get(self, request: Request, code: str, version: int) -> Response:
-        return Response(_version(drafts.find_version(code, version)))
+        return Response(_version(find_version(code, version)))
 
 
 class RecipeFile(Endpoint):
@@ -109,7 +109,7 @@ class RecipeFile(Endpoint):
 
     @extend_schema(responses={(200, TOML): str})
     def get(self, request: Request, code: str, version: int) -> HttpResponse:
-        return version_file(drafts.find_version(code, version))
+        return version_file(find_version(code, version))
 
 
 class DraftList(ListEndpoint):
@@ -122,11 +122,13 @@ class DraftList(ListEndpoint):
     def post(self, request: Request) -> Response:
         body = self.body(NewDraft)
         if body.keys() == {"text"}:
-            return Response(_draft(drafts.import_draft(**body, actor=self.actor)), status=201)
+            draft = drafts.import_draft(text=body["text"], actor=self.actor)
+            return Response(_draft(draft), status=201)
         if "text" in body or "recipe" not in body:
             raise Invalid("Give either a recipe to copy, or a text alone.", field="recipe")
         recipe = newest_version(body["recipe"])
-        recipe = drafts.find_version(recipe.code, body.get("version", recipe.version))
+        if "version" in body:
+            recipe = find_version(recipe.code, body["version"])
         draft = drafts.copy_to_draft(recipe=recipe, code=body.get("code", ""), actor=self.actor)
         return Response(_draft(draft), status=201)
 
@@ -140,8 +142,9 @@ class DraftImport(Endpoint):
     @extend_schema(request=RecipeUpload, responses={201: ImportedDraft})
     def post(self, request: Request) -> Response:
         body = self.body(RecipeUpload)
-        text, notes = read_file(body["file"].read(MOST_BYTES + 1), body.get("encoding"))
-        return Response(_draft(drafts.import_draft(text=text, actor=self.actor)) | {"notes": notes}, status=201)
+        text, notes = decode_recipe(body["file"].read(MOST_BYTES + 1), body.get("encoding"))
+        draft = drafts.import_draft(text=text, actor=self.actor)
+        return Response(_draft(draft) | {"notes": notes}, status=201)
 
 
 class DraftDetail(Endpoint):
@@ -155,9 +158,8 @@ class DraftDetail(Endpoint):
 
     @extend_schema(request=DraftText, responses=ReviewedDraft)
     def put(self, request: Request, id: int) -> Response:
-        return Response(
-            _draft(drafts.save_draft(draft=drafts.find_draft(id), **self.body(DraftText), actor=self.actor))
-        )
+        draft = drafts.save_draft(draft=drafts.find_draft(id), **self.body(DraftText), actor=self.actor)
+        return Response(_draft(draft))
 
 
 class DraftDiscard(Endpoint):

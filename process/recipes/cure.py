@@ -16,11 +16,13 @@ class CureReading:
     max_temperature_c: float | None = None
 
     def within(self, stage: Stage) -> bool:
+        """Whether the temperatures stayed in a stage's band."""
         highest = self.min_temperature_c if self.max_temperature_c is None else self.max_temperature_c
         return self.min_temperature_c >= stage.lowest_c and (stage.max_c is None or highest <= stage.max_c)
 
 
 def is_staged(schedules: Iterable[Schedule]) -> bool:
+    """Whether any of the schedules has more than one stage."""
     return any(len(schedule.stages) > 1 for schedule in schedules)
 
 
@@ -31,22 +33,27 @@ def progress_pct(schedule: Schedule, readings: Sequence[CureReading], among: Seq
     reading adds its hours since the one before to the first unfinished stage, if it lies in that stage's band. That
     goes for a schedule of one stage too, or a cool stage's hours would count as hours in the oven.
     """
-    left = [stage.hours for stage in schedule.stages]
+    hours_left = [stage.hours for stage in schedule.stages]
     if not is_staged(among):
         readings = [reading for reading in readings if reading.within(schedule.stages[0])]
-    before = 0.0
+    hours_before = 0.0
     for reading in readings:
-        added, before = max(0.0, reading.hours - before), max(before, reading.hours)
+        added = max(0.0, reading.hours - hours_before)
+        hours_before = max(hours_before, reading.hours)
         for index, stage in enumerate(schedule.stages):
-            used = min(added, left[index]) if reading.within(stage) else 0.0
-            left[index], added = round(left[index] - used, 9), added - used
-            if left[index] > 0:
+            used = min(added, hours_left[index]) if reading.within(stage) else 0.0
+            hours_left[index] = round(hours_left[index] - used, 9)
+            added -= used
+            if hours_left[index] > 0:
                 break
-    return rounded(100 * (1 - sum(left) / sum(stage.hours for stage in schedule.stages)))
+    hours_needed = sum(stage.hours for stage in schedule.stages)
+    return rounded(100 * (1 - sum(hours_left) / hours_needed))
 
 
 def best_progress(schedules: Sequence[Schedule], readings: Sequence[CureReading]) -> tuple[float, str]:
-    """The furthest that any schedule has got, and its name."""
-    reached = ((progress_pct(each, readings, schedules), each.name) for each in schedules)
-    progress, name = max(reached, key=lambda found: found[0])
-    return progress, name if progress else "outside every schedule"
+    """The furthest that any schedule has got, and its name. Of two that are level, the first is named."""
+    reached = [progress_pct(schedule, readings, schedules) for schedule in schedules]
+    furthest = max(reached)
+    if not furthest:
+        return furthest, "outside every schedule"
+    return furthest, schedules[reached.index(furthest)].name

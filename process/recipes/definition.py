@@ -1,7 +1,7 @@
 """What a recipe says: format 1 of the recipe file, as typed and frozen objects. No Django."""
 
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, StringConstraints
 from pydantic import Field as Limits
@@ -12,65 +12,81 @@ FORMAT = 1
 # What a window or a formula may name beside fields, and whether it is known per segment or per pad.
 GIVEN = {"final_grit_um": "segment", "pad_diameter_mm": "pad"}
 
-Key = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$", max_length=48)]
+KEY_PATTERN = r"^[a-z][a-z0-9_]*$"
+CODE_PATTERN = r"^[a-z0-9][a-z0-9_-]*$"
+
+# A recipe file or one of its tables, as TOML reads it. It may be incomplete or wrong: `Definition` is the checked form.
+TomlTable = dict[str, Any]
+
+Key = Annotated[str, StringConstraints(pattern=KEY_PATTERN, max_length=48)]
 Name = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 Prose = Annotated[str, StringConstraints(max_length=4000, pattern=r"^[^\x00]*$")]
-Number = Annotated[float, Limits(strict=True, ge=-1e12, le=1e12)]
+BoundedNumber = Annotated[float, Limits(strict=True, ge=-1e12, le=1e12)]
 Positive = Annotated[float, Limits(strict=True, gt=0, le=1e6)]
-Flag = Annotated[bool, Limits(strict=True)]
-Source = Literal["published", "shop"]
-Material = Literal["etchant", "primer", "adhesive", "beads", "pad"]
+YesOrNo = Annotated[bool, Limits(strict=True)]
+LimitSource = Literal["published", "shop"]
+MaterialName = Literal["etchant", "primer", "adhesive", "beads", "pad"]
 Value = float | bool | str
 
 
-class Part(BaseModel):
+class FrozenTable(BaseModel):
+    """The base of a recipe's tables: one cannot change, and takes no unknown entry."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
 
 
-class Relative(Part):
+class Relative(FrozenTable):
     """A bound of `times` × `of` + `plus`."""
 
     of: Key
-    times: Number = 1.0
-    plus: Number = 0.0
+    times: BoundedNumber = 1.0
+    plus: BoundedNumber = 0.0
 
 
-class Window(Part):
-    """Bounds are inclusive. `max_source` is for a window whose two bounds have different sources."""
+def _resolved(bound: float | Relative | None, given: dict[str, float]) -> float | None:
+    if isinstance(bound, Relative):
+        return rounded(bound.times * given[bound.of] + bound.plus)
+    return bound
 
-    min: Number | Relative | None = None
-    max: Number | Relative | None = None
-    equals: Flag | None = None
+
+class Window(FrozenTable):
+    """The values of a field that pass, and what follows `otherwise`.
+
+    Bounds are inclusive. `max_source` is for a window whose two bounds have different sources.
+    """
+
+    min: BoundedNumber | Relative | None = None
+    max: BoundedNumber | Relative | None = None
+    equals: YesOrNo | None = None
     otherwise: Literal["repeat", "nonconformance"]
-    source: Source = "shop"
-    max_source: Source | None = None
+    source: LimitSource = "shop"
+    max_source: LimitSource | None = None
 
     def bounds(self, given: dict[str, float]) -> tuple[float | None, float | None]:
-        low, high = (
-            rounded(bound.times * given[bound.of] + bound.plus) if isinstance(bound, Relative) else bound
-            for bound in (self.min, self.max)
-        )
-        return low, high
+        """The least and the most that pass, for a segment or pad with these `GIVEN` sizes."""
+        return _resolved(self.min, given), _resolved(self.max, given)
 
 
-class Possible(Part):
+class Possible(FrozenTable):
     """What a reading can physically be. Anything else is a slip, and is refused."""
 
-    min: Number | None = None
-    above: Number | None = None
-    max: Number | None = None
+    min: BoundedNumber | None = None
+    above: BoundedNumber | None = None
+    max: BoundedNumber | None = None
 
 
-class Field(Part):
+class Field(FrozenTable):
+    """One value that a step records, for the segment or for each pad. It is entered, unless it has a `formula`."""
+
     key: Key
     label: Name
     scope: Literal["segment", "pad"]
     type: Literal["number", "whole", "boolean", "text"] = "number"
     unit: Annotated[str, StringConstraints(max_length=16, pattern=r"^[^\x00-\x1f]*$")] = ""
     help: Prose = ""
-    optional: Flag = False
-    default: Number | None = None
-    unique: Flag = False
+    optional: YesOrNo = False
+    default: BoundedNumber | None = None
+    unique: YesOrNo = False
     possible: Possible = Possible()
     window: Window | None = None
     formula: Key | None = None
@@ -86,7 +102,8 @@ class Field(Part):
 
     def impossible(self, value: float) -> str | None:
         """Why no reading can be this number, if none can."""
-        possible, unit = self.possible, f" {self.unit}".rstrip()
+        possible = self.possible
+        unit = f" {self.unit}".rstrip()
         if self.type == "whole" and value != int(value):
             return f"{value:g} is not a whole number."
         if possible.min is not None and value < possible.min:
@@ -104,43 +121,50 @@ class Field(Part):
         return {name: self.inputs.get(name, name) for name in names}
 
 
-class InstrumentGate(Part):
+class InstrumentGate(FrozenTable):
+    """A kind of calibrated instrument that a step needs: always, or only if the field `when` has a value."""
+
     kind: Key
-    when: Key | None = None  # needed only if this field has a value
+    when: Key | None = None
 
 
-class Gates(Part):
-    qualification: Flag = False
-    mix: Flag = False
-    lots: tuple[Material, ...] = ()
-    optional_lots: tuple[Material, ...] = ()
+class Gates(FrozenTable):
+    """What must hold before a step is recorded. A step that needs a `mix` bonds the pads."""
+
+    qualification: YesOrNo = False
+    mix: YesOrNo = False
+    lots: tuple[MaterialName, ...] = ()
+    optional_lots: tuple[MaterialName, ...] = ()
     instruments: tuple[InstrumentGate, ...] = ()
 
 
-class MaxWait(Part):
+class MaxWait(FrozenTable):
     """The longest time after another step. Doing `restart` again, in order, restarts the clock."""
 
     after: Key
     hours: Positive
-    source: Source = "shop"
+    source: LimitSource = "shop"
     restart: tuple[Key, ...] = ()
 
 
-class Step(Part):
+class Step(FrozenTable):
+    """One operation of a recipe. `after` are the keys of the steps that must be done first."""
+
     key: Key
     name: Name
     after: tuple[Key, ...] = ()
     instructions: Prose = ""
     hazards: Prose = ""
-    during_hold: Flag = False
+    during_hold: YesOrNo = False
     gates: Gates = Gates()
     max_wait: MaxWait | None = None
     fields: Annotated[tuple[Field, ...], Limits(max_length=40)] = ()
 
     @cached_property
     def wait_field(self) -> Field | None:
-        """The wait is measured like any other value, so it is stored, judged and charted like one."""
-        if (wait := self.max_wait) is None:
+        """The step's wait as a field, so that it is stored, judged and charted like any other value."""
+        wait = self.max_wait
+        if wait is None:
             return None
         window = Window(max=wait.hours, otherwise="nonconformance", source=wait.source)
         label = f"Wait after {wait.after}"
@@ -148,6 +172,7 @@ class Step(Part):
 
     @cached_property
     def entered(self) -> tuple[Field, ...]:
+        """The fields that a person fills in."""
         return tuple(field for field in self.fields if not field.formula)
 
     @cached_property
@@ -160,12 +185,12 @@ class Step(Part):
         return next((field for field in self.fields if field.formula == "cure"), None)
 
 
-class Stage(Part):
-    """At least `hours` from `min_c` less `tolerance_c`, up to `max_c`."""
+class Stage(FrozenTable):
+    """One stage of a cure: at least `hours` from `min_c` less `tolerance_c`, up to `max_c`."""
 
-    min_c: Number
-    max_c: Number | None = None
-    tolerance_c: Annotated[Number, Limits(ge=0)] = 0.0
+    min_c: BoundedNumber
+    max_c: BoundedNumber | None = None
+    tolerance_c: Annotated[BoundedNumber, Limits(ge=0)] = 0.0
     hours: Positive
 
     @property
@@ -173,13 +198,17 @@ class Stage(Part):
         return rounded(self.min_c - self.tolerance_c)
 
 
-class Schedule(Part):
+class Schedule(FrozenTable):
+    """One way to cure the adhesive: stages that are met in order."""
+
     name: Name
-    source: Source = "shop"
+    source: LimitSource = "shop"
     stages: Annotated[tuple[Stage, ...], Limits(min_length=1, max_length=10)]
 
 
-class Adhesive(Part):
+class Adhesive(FrozenTable):
+    """A two-part adhesive: its ratio by weight, its times, and the ways to cure it."""
+
     name: Name
     base_parts: Positive
     accelerator_parts: Positive
@@ -190,6 +219,7 @@ class Adhesive(Part):
     cure_schedules: Annotated[tuple[Schedule, ...], Limits(max_length=20)] = ()
 
     def accelerator_g(self, base_g: float) -> float:
+        """The accelerator that this much base calls for."""
         return base_g * self.accelerator_parts / self.base_parts
 
     def ratio_error_pct(self, base_g: float, accelerator_g: float) -> float:
@@ -200,9 +230,11 @@ class Adhesive(Part):
         return abs(self.ratio_error_pct(base_g, accelerator_g)) <= self.ratio_tolerance_pct
 
 
-class Definition(Part):
+class Definition(FrozenTable):
+    """A whole recipe. Reading one checks its shape; `checks.py` says whether it could be run."""
+
     format: Literal[1]
-    code: Annotated[str, StringConstraints(pattern=r"^[a-z0-9][a-z0-9_-]*$", max_length=48)]
+    code: Annotated[str, StringConstraints(pattern=CODE_PATTERN, max_length=48)]
     name: Name
     description: Prose = ""
     adhesive: Adhesive
@@ -218,20 +250,23 @@ class Definition(Part):
 
     @cached_property
     def step_of_field(self) -> dict[str, str]:
+        """The key of each field's step, by the field's key."""
         return {field.key: step.key for step in self.steps for field in step.measured}
 
     @cached_property
     def earlier(self) -> dict[str, frozenset[str]]:
         """For each step, all that must come before it."""
-        found = {step.key: frozenset(step.after) for step in self.steps}
-        for _ in self.steps:
-            found = {key: keys.union(*(found.get(other, ()) for other in keys)) for key, keys in found.items()}
-        return found
+        after = {step.key: step.after for step in self.steps}
+        return {key: _prerequisites(key, after) for key in after}
 
     @cached_property
     def onward(self) -> dict[str, frozenset[str]]:
         """For each step, itself and all that come after it."""
-        return {key: frozenset({key, *(k for k in self.earlier if key in self.earlier[k])}) for key in self.earlier}
+        onward = {}
+        for key in self.earlier:
+            later = [other for other, prerequisites in self.earlier.items() if key in prerequisites]
+            onward[key] = frozenset([key, *later])
+        return onward
 
     @cached_property
     def in_order(self) -> tuple[Step, ...]:
@@ -241,3 +276,15 @@ class Definition(Part):
             step = next(step for step in self.steps if step.key not in placed and set(step.after) <= placed.keys())
             placed[step.key] = step
         return tuple(placed.values())
+
+
+def _prerequisites(key: str, after: dict[str, tuple[str, ...]]) -> frozenset[str]:
+    """All that a step comes after, directly or not. In a faulty recipe that may be itself, or an unknown step."""
+    found: set[str] = set()
+    waiting = list(after[key])
+    while waiting:
+        other = waiting.pop()
+        if other not in found:
+            found.add(other)
+            waiting += after.get(other, ())
+    return frozenset(found)

@@ -1,25 +1,18 @@
 """Every write to a draft: starting, saving, discarding and publishing it."""
 
-from typing import Any
-
 from django.utils import timezone
 
 from process.ledger import services as ledger
 from process.people.models import User
+from process.recipes.definition import Definition
 from process.recipes.exchange import as_data, clean_recipe_text, to_toml
 from process.recipes.files import parse_recipe, validate
-from process.recipes.models import Draft, Recipe
+from process.recipes.models import Draft, DraftState, Recipe
 from process.recipes.review import review
-from process.recipes.services import store_version
+from process.recipes.services import current_version, store_version
 from process.rules.errors import Conflict, Forbidden, NotFound
-from process.rules.inputs import CODE_LENGTH, fold
+from process.rules.inputs import fold
 from process.rules.roles import May, require
-
-
-def find_version(code: str, version: int) -> Recipe:
-    if recipe := Recipe.objects.filter(code=fold(code), version=version).first():
-        return recipe
-    raise NotFound(f"There is no version {version} of a recipe {code[:CODE_LENGTH]!r}.")
 
 
 def find_draft(draft_id: int) -> Draft:
@@ -28,40 +21,37 @@ def find_draft(draft_id: int) -> Draft:
     raise NotFound(f"There is no recipe draft {draft_id}.")
 
 
-def current_version(code: str) -> Recipe | None:
-    """The version that publishing under this code would replace."""
-    return Recipe.objects.filter(code=code).order_by("-version").first()
-
-
 @ledger.writing()
 def copy_to_draft(*, recipe: Recipe, code: str = "", actor: User) -> Draft:
-    """With a new `code`, it becomes a recipe of its own. Otherwise it becomes the next version."""
+    """Start a draft of a recipe's next version. With a new `code`, it becomes a recipe of its own instead."""
     require(actor, May.MANAGE_RECIPES)
     definition = validate(as_data(recipe.definition) | {"code": fold(code) or recipe.code})
     if definition.code != recipe.code and current_version(definition.code):
         raise Conflict(f"There is already a recipe {definition.code}.", field="code", code="duplicate")
-    return _start(to_toml(as_data(definition)), definition.code, definition.name, recipe, actor)
+    return _start(to_toml(as_data(definition)), definition, recipe, actor)
 
 
 def import_draft(*, text: str, actor: User) -> Draft:
-    """A file with any fault is refused. Like every draft, it needs a second person to publish it."""
+    """Start a draft from a file's text, unless it has any fault. Like every draft, a second person publishes it."""
     require(actor, May.MANAGE_RECIPES)
     text = clean_recipe_text(text)
     definition = parse_recipe(text)
     with ledger.writing():
-        return _start(text, definition.code, definition.name, current_version(definition.code), actor)
+        return _start(text, definition, current_version(definition.code), actor)
 
 
-def _start(text: str, code: str, name: str, based_on: Recipe | None, actor: User) -> Draft:
-    draft = Draft(code=code, name=name, text=text, based_on=based_on, author=actor, editors=[actor.username])
+def _start(text: str, definition: Definition, based_on: Recipe | None, actor: User) -> Draft:
+    draft = Draft(
+        code=definition.code, name=definition.name, text=text, based_on=based_on, author=actor, editors=[actor.username]
+    )
     ledger.store(draft)
-    data = {"code": code, "based_on": based_on and str(based_on)}
+    data = {"code": definition.code, "based_on": str(based_on) if based_on else None}
     ledger.append("recipe_draft.started", actor=actor, subject=draft, rows=[draft], data=data)
     return draft
 
 
 def save_draft(*, draft: Draft, revision: int, text: str, actor: User) -> Draft:
-    """Any text is saved, faults and all, if `revision` is still the draft's newest."""
+    """Save any text, faults and all, if `revision` is still the draft's newest."""
     require(actor, May.MANAGE_RECIPES)
     text = clean_recipe_text(text)
     definition = review(text).definition
@@ -69,8 +59,10 @@ def save_draft(*, draft: Draft, revision: int, text: str, actor: User) -> Draft:
         require_revision(draft, revision)
         if text == draft.text:
             return draft
-        values: dict[str, Any] = {"code": definition.code, "name": definition.name} if definition else {}
-        values["editors"] = [*(name for name in draft.editors if name != actor.username), actor.username]
+        others = [name for name in draft.editors if name != actor.username]
+        values: dict[str, object] = {"editors": [*others, actor.username]}
+        if definition:
+            values |= {"code": definition.code, "name": definition.name}
         ledger.change(draft, text=text, revision=revision + 1, changed_at=timezone.now(), **values)
         data = {"revision": draft.revision}
         ledger.append("recipe_draft.saved", actor=actor, subject=draft, rows=[draft], data=data)
@@ -79,16 +71,17 @@ def save_draft(*, draft: Draft, revision: int, text: str, actor: User) -> Draft:
 
 @ledger.writing()
 def discard_draft(*, draft: Draft, revision: int, actor: User) -> Draft:
+    """Close a draft without publishing it. It stays on record."""
     require(actor, May.MANAGE_RECIPES)
     require_revision(draft, revision)
-    ledger.change(draft, state=Draft.State.DISCARDED.value, changed_at=timezone.now())
+    ledger.change(draft, state=DraftState.DISCARDED.value, changed_at=timezone.now())
     ledger.append("recipe_draft.discarded", actor=actor, subject=draft, rows=[draft])
     return draft
 
 
 @ledger.writing()
 def publish_draft(*, draft: Draft, revision: int, replaces: int | None = None, actor: User) -> Recipe:
-    """`revision` is the one that the publisher reviewed.
+    """Publish a draft as its recipe's next version. `revision` is the one that the publisher reviewed.
 
     Publishing over a version that the draft did not come from would undo that version's changes unseen,
     so `replaces` must then name it.
@@ -105,7 +98,7 @@ def publish_draft(*, draft: Draft, revision: int, replaces: int | None = None, a
             code="newer_version",
         )
     recipe = store_version(definition, author=draft.author, publisher=actor)
-    ledger.change(draft, state=Draft.State.PUBLISHED.value, published_as=recipe, changed_at=timezone.now())
+    ledger.change(draft, state=DraftState.PUBLISHED.value, published_as=recipe, changed_at=timezone.now())
     data = {"revision": revision, "recipe": str(recipe), "editors": draft.editors}
     ledger.append("recipe_draft.published", actor=actor, subject=draft, rows=[draft], data=data)
     return recipe
@@ -122,6 +115,7 @@ def require_open(draft: Draft) -> None:
 
 
 def require_revision(draft: Draft, revision: int) -> None:
+    """Read the draft afresh, and refuse unless it is open and still at this revision."""
     draft.refresh_from_db()
     require_open(draft)
     if revision != draft.revision:

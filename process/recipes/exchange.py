@@ -1,12 +1,13 @@
 """Recipes to and from TOML files, as people's editors save them. No Django."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import tomli_w
 
 from process.readers.decoding import decode
-from process.recipes.definition import Definition
+from process.recipes.definition import Definition, TomlTable
 from process.rules.errors import Invalid, TooLarge
 from process.rules.inputs import clean_text
 
@@ -14,8 +15,8 @@ MOST_CHARACTERS = 200_000
 MOST_BYTES = 2**20
 
 
-def read_file(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
-    """The text, and a note if its encoding had to be inferred."""
+def decode_recipe(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
+    """A recipe file's text, and a note if its encoding had to be inferred."""
     if len(data) > MOST_BYTES:
         raise TooLarge(f"A recipe file is at most {MOST_BYTES // 2**20} MB.", field="file")
     try:
@@ -31,6 +32,7 @@ def read_file(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]
 
 
 def clean_recipe_text(text: str) -> str:
+    """A draft's text as it is stored: with plain line ends, and one at its end."""
     text = re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff")
     if len(text) > MOST_CHARACTERS:
         raise TooLarge(f"A recipe is at most {MOST_CHARACTERS:,} characters long.", field="text")
@@ -38,25 +40,35 @@ def clean_recipe_text(text: str) -> str:
     return text.rstrip() + "\n"  # not the cleaned text, so that a fault's line number is the user's
 
 
-def as_data(definition: Definition) -> dict[str, Any]:
-    """What its file says: no defaults, but every source, because that is what a reviewer looks for."""
+def as_data(definition: Definition) -> TomlTable:
+    """What a recipe's file says: no defaults, but every source, because that is what a reviewer looks for."""
     data = definition.model_dump(mode="json", exclude_defaults=True)
-    windows = [field.get("window") for step in data["steps"] for field in step.get("fields", ())]
-    waits = [step.get("max_wait") for step in data["steps"]]
-    for sourced in filter(None, [*windows, *waits, *data["adhesive"].get("cure_schedules", ())]):
-        sourced.setdefault("source", "shop")
+    for table in _tables_with_a_source(data):
+        table.setdefault("source", "shop")
     return _tidy(data)
 
 
-def to_toml(data: dict[str, Any]) -> str:
+def _tables_with_a_source(data: TomlTable) -> Iterator[TomlTable]:
+    yield from data["adhesive"].get("cure_schedules", ())
+    for step in data["steps"]:
+        if "max_wait" in step:
+            yield step["max_wait"]
+        for field in step.get("fields", ()):
+            if "window" in field:
+                yield field["window"]
+
+
+def to_toml(data: TomlTable) -> str:
     # tomli_w's multi-line strings lose carriage returns.
     return tomli_w.dumps(_tidy(data), multiline_strings="\\r" not in repr(data))
 
 
 def _tidy(value: Any) -> Any:
-    """Whole numbers as people write them."""
+    """The value with its whole numbers as people write them: 8, not 8.0."""
     if isinstance(value, dict):
         return {key: _tidy(inner) for key, inner in value.items()}
     if isinstance(value, list):
         return [_tidy(inner) for inner in value]
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    return value

@@ -14,40 +14,48 @@ DAMAGE_PER_GRIT = 3.0
 
 
 def etch_depth_um(cycles: int, orientation: str) -> float:
-    """Past the table, each cycle adds a quarter of the four-cycle depth."""
+    """The depth to expect after some cycles. Past the table, each adds a quarter of the four-cycle depth."""
     depths = ETCH_DEPTHS_UM[orientation]
     if cycles < 1:
         raise Invalid("Give a whole number from 1 up.", field="cycles")
-    return depths[cycles - 1] if cycles <= len(depths) else depths[-1] * cycles / len(depths)
+    if cycles <= len(depths):
+        return depths[cycles - 1]
+    return depths[-1] * cycles / len(depths)
 
 
 def etch_cycles(grit_um: float, orientation: str) -> int:
     """The fewest cycles that are expected to remove three times the grit."""
-    depths, needed = ETCH_DEPTHS_UM[orientation], rounded(DAMAGE_PER_GRIT * grit_um)
-    in_table = (cycles for cycles, depth in enumerate(depths, 1) if depth >= needed)
-    return next(in_table, math.ceil(rounded(needed * len(depths) / depths[-1])))
+    depths = ETCH_DEPTHS_UM[orientation]
+    needed = rounded(DAMAGE_PER_GRIT * grit_um)
+    for cycles, depth in enumerate(depths, 1):
+        if depth >= needed:
+            return cycles
+    return math.ceil(rounded(needed * len(depths) / depths[-1]))
 
 
 def primer_thickness_um(
     wavelength_nm: float, view_angle_deg: float, fringes_before: float, fringes_after: float
 ) -> float:
-    """t = λ·ΔN·sin θ / 2."""
+    """The primer's thickness, from the shift of its fringes: t = λ·ΔN·sin θ / 2."""
     return wavelength_nm / 1000 * (fringes_after - fringes_before) * math.sin(math.radians(view_angle_deg)) / 2
 
 
 def wedge_pct(tilt_deg: float, bondline_mm: float, pad_diameter_mm: float) -> float:
-    """Δt = D·tan α, as a share of the bond line."""
+    """The wedge of a tilted pad, Δt = D·tan α, as a share of the bond line."""
     return 100 * pad_diameter_mm * math.tan(math.radians(abs(tilt_deg))) / bondline_mm
 
 
 def rounded(value: float) -> float:
-    """Without the last bits of binary arithmetic, so that 3 × 6.3 is 18.9 and a value on a bound passes."""
+    """A value without the last bits of binary arithmetic, so that 3 × 6.3 is 18.9 and a value on a bound passes."""
     return float(f"{value:.12g}")
 
 
 @dataclass(frozen=True)
 class Formula:
-    """`compute` takes the inputs by name, and gives a value and a note. An `optional` input may be None."""
+    """One way to derive a field.
+
+    `compute` takes the inputs by name, and gives a value and a note. An `optional` input may be None.
+    """
 
     inputs: tuple[str, ...]
     compute: Callable[..., tuple[float, str]]
@@ -59,15 +67,21 @@ class Formula:
 def _effective_depth(
     depth_um: float | None, cycles: float, pad_kind: str, tries: Iterable[Mapping[str, Any]] = ()
 ) -> tuple[float, str]:
-    """Until the pad has had another cycle, an estimate does not take the place of a measured depth."""
+    """A pad's etch depth: the measured one, or else an estimate from its cycles.
+
+    Until the pad has had another cycle, an estimate does not take the place of a depth that an earlier try measured.
+    """
     if depth_um is not None:
         return depth_um, ""
-    since = (each["depth_um"] for each in tries if (each["cycles"] or cycles) >= cycles)
-    if measured := [depth for depth in since if depth is not None]:
-        return measured[-1], "measured earlier"
+    for earlier in reversed(list(tries)):
+        etched_since = earlier["cycles"] and earlier["cycles"] < cycles
+        if earlier["depth_um"] is not None and not etched_since:
+            return earlier["depth_um"], "measured earlier"
     orientation = ETCH_ORIENTATION[pad_kind]
-    beyond = cycles > len(ETCH_DEPTHS_UM[orientation])
-    return etch_depth_um(int(cycles), orientation), "estimate, extrapolated" if beyond else "estimate"
+    estimate = etch_depth_um(int(cycles), orientation)
+    if cycles > len(ETCH_DEPTHS_UM[orientation]):
+        return estimate, "estimate, extrapolated"
+    return estimate, "estimate"
 
 
 FORMULAS = {

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from process.recipes.models import Draft, Recipe
+from process.recipes.models import Draft, DraftState, Recipe
 from process.web.listing import Column, Listing
 
 
@@ -32,7 +32,7 @@ class Drafts(Listing):
         Column("id", "Draft", int),
         Column("code", "Recipe", filter=True, link=("recipe-draft", "id")),
         Column("name", "Name"),
-        Column("state", "State", filter=True, choices=Draft.State.values, tag=True),
+        Column("state", "State", filter=True, choices=DraftState.values, tag=True),
         Column("revision", "Revision", int),
         Column("based_on_code", source="based_on__code", null=True),
         Column("based_on_version", type=int, source="based_on__version", null=True),

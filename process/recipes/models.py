@@ -3,6 +3,7 @@ from functools import lru_cache
 from django.db import models
 from django.utils import timezone
 
+from process.ledger.constraints import one_of
 from process.ledger.models import Evidence, Ledgered
 from process.people.models import User
 from process.recipes.definition import Definition
@@ -10,7 +11,7 @@ from process.rules.inputs import CODE_LENGTH
 
 
 @lru_cache(maxsize=64)
-def parsed(text: str) -> Definition:
+def _parsed(text: str) -> Definition:
     return Definition.model_validate_json(text)
 
 
@@ -33,31 +34,37 @@ class Recipe(Evidence):
 
     @property
     def definition(self) -> Definition:
-        return parsed(self.text)
+        return _parsed(self.text)
+
+
+class DraftState(models.TextChoices):
+    """How a draft stands. Only one that is neither published nor discarded can be edited."""
+
+    DRAFT = "draft"
+    PUBLISHED = "published"
+    DISCARDED = "discarded"
 
 
 class Draft(Ledgered):
     """A recipe file that is being edited. It may be incomplete; `code` and `name` are the last that it stated."""
 
-    class State(models.TextChoices):
-        DRAFT = "draft"
-        PUBLISHED = "published"
-        DISCARDED = "discarded"
-
     code = models.CharField(max_length=CODE_LENGTH)
     name = models.CharField(max_length=200)
     text = models.TextField(editable=False, help_text="TOML.")
     revision = models.PositiveIntegerField(default=1, help_text="Grows with each change of the text.")
-    state = models.CharField(max_length=16, choices=State, default=State.DRAFT)
+    state = models.CharField(max_length=16, choices=DraftState, default=DraftState.DRAFT)
     based_on = models.ForeignKey(Recipe, models.PROTECT, null=True, related_name="+")
     published_as = models.OneToOneField(Recipe, models.PROTECT, null=True, related_name="draft")
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     editors = models.JSONField(help_text="The usernames of all who wrote any of it, the latest last.")
     changed_at = models.DateTimeField(default=timezone.now)
 
+    class Meta:
+        constraints = [one_of("state", DraftState.values)]
+
     def __str__(self) -> str:
         return f"recipe draft {self.pk}"
 
     @property
     def is_open(self) -> bool:
-        return self.state == self.State.DRAFT
+        return self.state == DraftState.DRAFT

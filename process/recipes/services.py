@@ -7,21 +7,33 @@ from process.people.models import User
 from process.recipes.definition import Definition
 from process.recipes.files import parse_recipe
 from process.recipes.models import Recipe
-from process.rules.errors import Invalid
+from process.rules.errors import Invalid, NotFound
 from process.rules.inputs import CODE_LENGTH, fold
 
 SHIPPED = "pad-bonding"
 
 
+def find_version(code: str, version: int) -> Recipe:
+    if recipe := Recipe.objects.filter(code=fold(code), version=version).first():
+        return recipe
+    raise NotFound(f"There is no version {version} of a recipe {code[:CODE_LENGTH]!r}.")
+
+
+def current_version(code: str) -> Recipe | None:
+    """The version that publishing under exactly this code would replace, if there is one."""
+    return Recipe.objects.filter(code=code).order_by("-version").first()
+
+
 def newest_version(code: str = SHIPPED) -> Recipe:
-    if recipe := Recipe.objects.filter(code=fold(code)).order_by("-version").first():
+    """The version that new work follows. `code` is as someone typed it, and an unknown one is bad input."""
+    if recipe := current_version(fold(code)):
         return recipe
     raise Invalid(f"There is no published recipe {code[:CODE_LENGTH]!r}.", field="recipe")
 
 
 @ledger.writing()
 def store_version(definition: Definition, *, author: User | None, publisher: User | None) -> Recipe:
-    """The caller has validated the definition, and checked who may publish it."""
+    """Store a recipe's next version. The caller has validated it, and checked who may publish it."""
     recipe = Recipe(
         code=definition.code,
         version=Recipe.objects.filter(code=definition.code).count() + 1,
@@ -37,6 +49,7 @@ def store_version(definition: Definition, *, author: User | None, publisher: Use
 
 
 def shipped_text() -> str:
+    """The file of the recipe that comes with BondTrack."""
     return files(__package__).joinpath("shipped", f"{SHIPPED}.toml").read_text(encoding="utf-8")
 
 

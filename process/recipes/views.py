@@ -1,37 +1,26 @@
 """Pages of published versions, and the ways to start a draft."""
 
-from typing import Any
-
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils.http import content_disposition_header
 
 from process.recipes import drafts, wording
 from process.recipes.definition import Definition
-from process.recipes.exchange import MOST_BYTES, as_data, read_file, to_toml
+from process.recipes.difference import difference
+from process.recipes.downloads import version_file
+from process.recipes.exchange import MOST_BYTES, as_data, decode_recipe
 from process.recipes.listings import Drafts, Recipes
-from process.recipes.models import Draft, Recipe
-from process.recipes.review import difference
+from process.recipes.models import Draft, DraftState, Recipe
+from process.recipes.services import current_version, find_version
 from process.rules.roles import May
 from process.web.forms import ActionPage, CodeField
 from process.web.lists import ListPage
-
-TOML = "application/toml"
-
-
-def download(text: str, name: str) -> HttpResponse:
-    disposition = content_disposition_header(True, f"{name}.toml") or ""
-    return HttpResponse(text, content_type=f"{TOML}; charset=utf-8", headers={"Content-Disposition": disposition})
+from process.web.shapes import Context, FormValues
 
 
-def version_file(recipe: Recipe) -> HttpResponse:
-    return download(to_toml(as_data(recipe.definition)), f"{recipe.code}-v{recipe.version}")
-
-
-def readable(definition: Definition) -> dict[str, Any]:
+def definition_context(definition: Definition) -> Context:
     """The context of `recipes/definition.html`."""
     steps = [
         {
@@ -53,8 +42,9 @@ class RecipesPage(ListPage):
     empty = "No recipe yet. Import one from a file."
     actions = (("Import a file", "recipe-import", May.MANAGE_RECIPES),)
 
-    def context(self) -> dict[str, Any]:
-        return {"drafts_tab": f"Drafts ({Draft.objects.filter(state=Draft.State.DRAFT).count()} open)"}
+    def context(self) -> Context:
+        open_count = Draft.objects.filter(state=DraftState.DRAFT).count()
+        return {"drafts_tab": f"Drafts ({open_count} open)"}
 
 
 class DraftsPage(RecipesPage):
@@ -63,23 +53,26 @@ class DraftsPage(RecipesPage):
     empty = "No draft yet. An engineer opens a published version and copies it to a draft."
 
 
-def recipe(request: HttpRequest, code: str, version: int) -> HttpResponse:
-    found = drafts.find_version(code, version)
-    draft = Draft.objects.filter(published_as=found).first()
-    before = Recipe.objects.filter(code=found.code, version=version - 1).first() or (draft and draft.based_on)
+def recipe_page(request: HttpRequest, code: str, version: int) -> HttpResponse:
+    """One version, and how it differs from the one before. A first version is compared with what it was copied from."""
+    recipe = find_version(code, version)
+    draft = Draft.objects.filter(published_as=recipe).first()
+    before = Recipe.objects.filter(code=recipe.code, version=version - 1).first()
+    if before is None and draft:
+        before = draft.based_on
     context = {
-        "title": str(found),
-        "recipe": found,
-        "current": drafts.current_version(found.code),
+        "title": str(recipe),
+        "recipe": recipe,
+        "current": current_version(recipe.code),
         "draft": draft,
         "before": before,
-        "changes": before and difference(before.definition, as_data(found.definition)),
+        "changes": difference(before.definition, as_data(recipe.definition)) if before else None,
     }
-    return render(request, "recipes/recipe.html", context | readable(found.definition))
+    return render(request, "recipes/recipe.html", context | definition_context(recipe.definition))
 
 
-def export(request: HttpRequest, code: str, version: int) -> HttpResponse:
-    return version_file(drafts.find_version(code, version))
+def export_version(request: HttpRequest, code: str, version: int) -> HttpResponse:
+    return version_file(find_version(code, version))
 
 
 class CopyForm(forms.Form):
@@ -93,28 +86,29 @@ class CopyPage(ActionPage):
     submit = "Start draft"
 
     def load(self, code: str, version: int) -> None:
-        self.recipe = drafts.find_version(code, version)
-        self.title, self.initial = f"Copy {self.recipe} to a draft", {"code": self.recipe.code}
+        self.recipe = find_version(code, version)
+        self.title = f"Copy {self.recipe} to a draft"
+        self.initial = {"code": self.recipe.code}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         draft = drafts.copy_to_draft(recipe=self.recipe, **values, actor=self.actor)
         return reverse("recipe-draft", args=[draft.pk]), f"Started a draft from {self.recipe}."
 
 
-class ImportForm(forms.Form):
+class RecipeFileForm(forms.Form):
     file = forms.FileField(help_text=f"TOML, up to {MOST_BYTES // 2**20} MB.")
     encoding = CodeField(required=False, help_text="Only if letters come out wrong: cp1252, cp1250, gbk, cp932…")
 
 
-class ImportPage(ActionPage):
+class ImportRecipePage(ActionPage):
     permission = May.MANAGE_RECIPES
-    form_class = ImportForm
+    form_class = RecipeFileForm
     title = "Import a recipe"
     intro = "The file becomes a draft, for a second person to publish."
     submit = "Import"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        text, notes = read_file(values["file"].read(MOST_BYTES + 1), values["encoding"])
+    def act(self, values: FormValues) -> tuple[str, str]:
+        text, notes = decode_recipe(values["file"].read(MOST_BYTES + 1), values["encoding"])
         draft = drafts.import_draft(text=text, actor=self.actor)
         for note in notes:
             messages.warning(self.request, note)

@@ -1,15 +1,27 @@
 """A form for each part of a draft."""
 
-from typing import Any, get_args
+from typing import get_args
 
 from django import forms
 
-from process.recipes.definition import FORMAT, GIVEN, Material
-from process.recipes.editor.base import PartForm, Prose, choice, flatten, key, nest, number, source, ticks
-from process.recipes.editor.parts import Table, rename_step
+from process.recipes.definition import FORMAT, GIVEN, MaterialName, TomlTable
+from process.recipes.editor.inputs import (
+    ProseField,
+    choice_input,
+    key_input,
+    number_input,
+    offered_input,
+    source_input,
+    ticks_input,
+)
+from process.recipes.editor.part_form import PartForm, flatten, nest
+from process.recipes.editor.parts import PartKind, rename_step
 from process.recipes.formulas import FORMULAS
+from process.recipes.wording import FIELD_TYPES
 from process.web.forms import CodeField
+from process.web.shapes import FormValues
 
+# The empty rows that follow a list of stages or instruments.
 SPARE_ROWS = 2
 
 
@@ -18,9 +30,9 @@ class RecipeForm(PartForm):
 
     code = CodeField(help_text="Under another code, it is published as a recipe of its own.")
     name = forms.CharField(max_length=200)
-    description = Prose(required=False)
+    description = ProseField(required=False)
 
-    def table(self, values: Table) -> Table:
+    def table(self, values: FormValues) -> TomlTable:
         return {"format": FORMAT, **nest(values)}
 
 
@@ -28,17 +40,17 @@ class AdhesiveForm(PartForm):
     kept = ("cure_schedules",)
 
     name = forms.CharField(max_length=200)
-    base_parts = number("Base, parts by weight", required=True)
-    accelerator_parts = number("Accelerator, parts by weight", required=True)
-    ratio_tolerance_pct = number("Ratio tolerance, ±%", required=True)
-    work_life_minutes = number("Work life, minutes", required=True)
-    handling_hours = number("Time to handling strength, h", required=True)
-    notes = Prose(required=False)
+    base_parts = number_input("Base, parts by weight", required=True)
+    accelerator_parts = number_input("Accelerator, parts by weight", required=True)
+    ratio_tolerance_pct = number_input("Ratio tolerance, ±%", required=True)
+    work_life_minutes = number_input("Work life, minutes", required=True)
+    handling_hours = number_input("Time to handling strength, h", required=True)
+    notes = ProseField(required=False)
 
 
 class ScheduleForm(PartForm):
     name = forms.CharField(max_length=200)
-    source = source()
+    source = source_input()
 
     def complete(self) -> None:
         labels = {
@@ -48,13 +60,16 @@ class ScheduleForm(PartForm):
             "tolerance_c": "Counts below, °C",
         }
         for row in range(len(self.part.table.get("stages", ())) + SPARE_ROWS):
-            self.fields |= {f"stages__{row}__{name}": number(label) for name, label in labels.items()}
+            self.fields |= {f"stages__{row}__{name}": number_input(label) for name, label in labels.items()}
 
     def heading(self, name: str) -> str:
-        return f"Stage {int(name.split('__')[1]) + 1} (blank for none)" if name.endswith("__hours") else ""
+        match name.split("__"):
+            case ["stages", row, "hours"]:
+                return f"Stage {int(row) + 1} (blank for none)"
+        return ""
 
 
-class StepForm(PartForm):
+class RecipeStepForm(PartForm):
     kept = ("fields",)
     sections = {
         "gates__qualification": "Gates",
@@ -62,45 +77,55 @@ class StepForm(PartForm):
         "gates__instruments__0__kind": "Instruments (blank for none)",
     }
 
-    key = key()
+    key = key_input()
     name = forms.CharField(max_length=200)
-    after = ticks("Comes after")
-    instructions = Prose(required=False)
-    hazards = Prose(required=False)
+    after = ticks_input("Comes after")
+    instructions = ProseField(required=False)
+    hazards = ProseField(required=False)
     during_hold = forms.BooleanField(label="May be recorded during a hold", required=False)
     gates__qualification = forms.BooleanField(label="Needs a current qualification", required=False)
     gates__mix = forms.BooleanField(label="Needs a mix, and so bonds the pads", required=False)
-    gates__lots = ticks("Needs a lot of", get_args(Material))
-    gates__optional_lots = ticks("May name a lot of", get_args(Material))
-    max_wait__after = choice("After step", {"": ""})
-    max_wait__hours = number("Hours")
-    max_wait__source = source()
-    max_wait__restart = ticks("Doing these again restarts the clock")
+    gates__lots = ticks_input("Needs a lot of", get_args(MaterialName))
+    gates__optional_lots = ticks_input("May name a lot of", get_args(MaterialName))
+    max_wait__after = offered_input("After step")
+    max_wait__hours = number_input("Hours")
+    max_wait__source = source_input()
+    max_wait__restart = ticks_input("Doing these again restarts the clock")
 
     def complete(self) -> None:
         step = self.part.table
-        others = [other["key"] for other in self.part.recipe["steps"] if other is not step and "key" in other]
+        others = self._other_step_keys()
         self.offer("after", others)
         self.offer("max_wait__after", others, "no longest wait")
         self.offer("max_wait__restart", others)
         entered = [field["key"] for field in step.get("fields", ()) if "key" in field and "formula" not in field]
-        for row in range(len(step.get("gates", {}).get("instruments", ())) + SPARE_ROWS):
-            kind, when = f"gates__instruments__{row}__kind", f"gates__instruments__{row}__when"
-            self.fields |= {kind: key("Kind of instrument", required=False), when: choice("Needed with", {"": ""})}
-            self.offer(when, entered, "every record")
+        instruments = step.get("gates", {}).get("instruments", ())
+        for row in range(len(instruments) + SPARE_ROWS):
+            prefix = f"gates__instruments__{row}"
+            self.fields[f"{prefix}__kind"] = key_input("Kind of instrument", required=False)
+            self.fields[f"{prefix}__when"] = offered_input("Needed with")
+            self.offer(f"{prefix}__when", entered, "every record")
 
-    def table(self, values: Table) -> Table:
+    def table(self, values: FormValues) -> TomlTable:
         step = nest(values)
         if not values["max_wait__after"] and values["max_wait__hours"] is None:
             del step["max_wait"]
-        old = self.part.table.get("key")
-        if old and sum(other.get("key") in (old, step["key"]) for other in self.part.recipe["steps"]) == 1:
-            rename_step(self.part.recipe, old, step["key"])
+        self._follow_new_key(step["key"])
         return step
 
+    def _follow_new_key(self, new: str) -> None:
+        """Make the other steps name this one by its new key, unless one of them has the old key or the new."""
+        old = self.part.table.get("key")
+        other_keys = self._other_step_keys()
+        if old and old not in other_keys and new not in other_keys:
+            rename_step(self.part.recipe, old, new)
 
-class FieldForm(PartForm):
-    """A bound is its number, plus a multiple of a size that is known for the segment or pad."""
+    def _other_step_keys(self) -> list[str]:
+        return [step["key"] for step in self.part.recipe["steps"] if step is not self.part.table and "key" in step]
+
+
+class RecipeFieldForm(PartForm):
+    """The form of one field. A bound is its number, plus a multiple of a size that is known for the segment or pad."""
 
     sections = {
         "window__otherwise": "Window",
@@ -110,35 +135,37 @@ class FieldForm(PartForm):
         "formula": "Derived value",
     }
 
-    key = key()
+    key = key_input()
     label = forms.CharField(max_length=200)
-    scope = choice("Measured for", {"pad": "each pad", "segment": "the segment"})
-    type = choice("Type", {"number": "number", "whole": "whole number", "boolean": "yes or no", "text": "text"})
+    scope = choice_input("Measured for", {"pad": "each pad", "segment": "the segment"})
+    type = choice_input("Type", FIELD_TYPES)
     unit = forms.CharField(max_length=16, required=False)
-    default = number("Default")
+    default = number_input("Default")
     optional = forms.BooleanField(label="May be left out", required=False)
     unique = forms.BooleanField(label="Each text is used once", required=False)
-    help = Prose(label="Help for the operator", required=False)
-    window__otherwise = choice("If outside", {"nonconformance": "raise a nonconformance", "repeat": "repeat the step"})
-    window__source = source()
-    window__max_source = choice(
+    help = ProseField(label="Help for the operator", required=False)
+    window__otherwise = choice_input(
+        "If outside", {"nonconformance": "raise a nonconformance", "repeat": "repeat the step"}
+    )
+    window__source = source_input()
+    window__max_source = choice_input(
         "Source of the maximum", {"": "the same", "shop": "shop default", "published": "published"}
     )
-    window__equals = choice("A yes-or-no must be", {"": "–", "True": "yes", "False": "no"})
-    window__min__plus = number("Value")
-    window__min__times = number("Plus this many")
-    window__min__of = choice("Times", {"": ""})
-    window__max__plus = number("Value")
-    window__max__times = number("Plus this many")
-    window__max__of = choice("Times", {"": ""})
-    possible__min = number("At least")
-    possible__above = number("Above")
-    possible__max = number("At most")
-    formula = choice("Formula", {"": ""})
+    window__equals = choice_input("A yes-or-no must be", {"": "–", "True": "yes", "False": "no"})
+    window__min__plus = number_input("Value")
+    window__min__times = number_input("Plus this many")
+    window__min__of = offered_input("Times")
+    window__max__plus = number_input("Value")
+    window__max__times = number_input("Plus this many")
+    window__max__of = offered_input("Times")
+    possible__min = number_input("At least")
+    possible__above = number_input("Above")
+    possible__max = number_input("At most")
+    formula = offered_input("Formula")
 
-    def read(self) -> Table:
+    def read(self) -> FormValues:
         field = self.part.table
-        values = super().read() | dict(flatten(field.get("inputs", {}), f"inputs__{field.get('formula')}__"))
+        values = super().read() | flatten(field.get("inputs", {}), f"inputs__{field.get('formula')}__")
         for bound in ("window__min", "window__max"):
             if bound in values:
                 values[f"{bound}__plus"] = values[bound]
@@ -150,24 +177,33 @@ class FieldForm(PartForm):
         self.offer("window__min__of", GIVEN, "–")
         self.offer("window__max__of", GIVEN, "–")
         self.offer("formula", FORMULAS, "none: it is entered")
-        fields = [field for step in self.part.recipe["steps"] for field in step.get("fields", ())]
-        keys = [*(field["key"] for field in fields if "key" in field and field is not self.part.table), *GIVEN]
+        keys = [*self._other_field_keys(), *GIVEN]
         for formula_name, formula in FORMULAS.items():
             for name in formula.inputs:
-                self.fields[f"inputs__{formula_name}__{name}"] = choice(name, {"": ""})
+                self.fields[f"inputs__{formula_name}__{name}"] = offered_input(name)
                 self.offer(f"inputs__{formula_name}__{name}", keys, "the field of this name")
 
-    def heading(self, name: str) -> str:
-        starts = {f"inputs__{each}__{formula.inputs[0]}": f"Inputs of {each}" for each, formula in FORMULAS.items()}
-        return (self.sections | starts).get(name, "")
+    def _other_field_keys(self) -> list[str]:
+        keys = []
+        for step in self.part.recipe["steps"]:
+            for field in step.get("fields", ()):
+                if "key" in field and field is not self.part.table:
+                    keys.append(field["key"])
+        return keys
 
-    def clean(self) -> dict[str, Any] | None:
+    def heading(self, name: str) -> str:
+        match name.split("__"):
+            case ["inputs", formula, input_name] if input_name == FORMULAS[formula].inputs[0]:
+                return f"Inputs of {formula}"
+        return super().heading(name)
+
+    def clean(self) -> FormValues | None:
         for bound in ("window__min", "window__max"):
             if self.cleaned_data.get(f"{bound}__times") is not None and not self.cleaned_data.get(f"{bound}__of"):
                 self.add_error(f"{bound}__of", "Choose the size to multiply, or clear the box before this one.")
         return super().clean()
 
-    def table(self, values: Table) -> Table:
+    def table(self, values: FormValues) -> TomlTable:
         field = nest(values)
         window = field["window"]
         for side in ("min", "max"):
@@ -179,17 +215,18 @@ class FieldForm(PartForm):
             window["equals"] = window["equals"] == "True"
         if not window.keys() & {"min", "max", "equals"}:
             del field["window"]
-        if inputs := field.pop("inputs", {}).get(values["formula"]):
+        inputs_by_formula = field.pop("inputs", {})
+        if inputs := inputs_by_formula.get(values["formula"]):
             field["inputs"] = inputs
         if field["type"] == "number":
             del field["type"]
         return field
 
 
-FORMS: dict[str, type[PartForm]] = {
-    "recipe": RecipeForm,
-    "adhesive": AdhesiveForm,
-    "cure schedule": ScheduleForm,
-    "step": StepForm,
-    "field": FieldForm,
+PART_FORMS: dict[PartKind, type[PartForm]] = {
+    PartKind.RECIPE: RecipeForm,
+    PartKind.ADHESIVE: AdhesiveForm,
+    PartKind.SCHEDULE: ScheduleForm,
+    PartKind.STEP: RecipeStepForm,
+    PartKind.FIELD: RecipeFieldForm,
 }

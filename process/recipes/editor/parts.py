@@ -2,30 +2,55 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from enum import Enum, auto
 
+from process.recipes.definition import TomlTable
 from process.rules.errors import NotFound
 
-Table = dict[str, Any]
 
-_PLACE = r"([1-9][0-9]?|new)"
-_KINDS = {
-    "recipe": r"recipe",
-    "adhesive": r"adhesive",
-    "cure schedule": rf"adhesive\.cure_schedules\.{_PLACE}",
-    "step": rf"steps\.{_PLACE}",
-    "field": rf"steps\.[1-9][0-9]?\.fields\.{_PLACE}",
+class PartKind(Enum):
+    """What a part of a draft is."""
+
+    RECIPE = auto()
+    ADHESIVE = auto()
+    SCHEDULE = auto()
+    STEP = auto()
+    FIELD = auto()
+
+    @property
+    def noun(self) -> str:
+        return _NOUNS[self]
+
+
+_NOUNS = {
+    PartKind.RECIPE: "recipe",
+    PartKind.ADHESIVE: "adhesive",
+    PartKind.SCHEDULE: "cure schedule",
+    PartKind.STEP: "step",
+    PartKind.FIELD: "field",
+}
+# A row of a list: its number, or `new` for one to be added.
+_ROW = r"([1-9][0-9]?|new)"
+_ADDRESSES = {
+    PartKind.RECIPE: r"recipe",
+    PartKind.ADHESIVE: r"adhesive",
+    PartKind.SCHEDULE: rf"adhesive\.cure_schedules\.{_ROW}",
+    PartKind.STEP: rf"steps\.{_ROW}",
+    PartKind.FIELD: rf"steps\.[1-9][0-9]?\.fields\.{_ROW}",
 }
 
 
 @dataclass(frozen=True)
-class Part:
-    """Changing `table` or `siblings` changes `recipe`. A new part is already there, empty and last."""
+class DraftPart:
+    """One table of a draft's `recipe`, and the list of `siblings` that it is in, if it is in one.
 
-    kind: str
-    recipe: Table
-    table: Table
-    siblings: list[Table] | None = None
+    Changing `table` or `siblings` changes `recipe`. A new part is already there, empty and last.
+    """
+
+    kind: PartKind
+    recipe: TomlTable
+    table: TomlTable
+    siblings: list[TomlTable] | None = None
     is_new: bool = False
 
     @property
@@ -34,7 +59,12 @@ class Part:
 
     @property
     def position(self) -> int:
+        """Its number among its siblings, from 1."""
         return next(number for number, other in enumerate(self.siblings or (), 1) if other is self.table)
+
+    @property
+    def is_removable(self) -> bool:
+        return bool(self.siblings) and not self.is_new
 
     def remove(self) -> None:
         if self.siblings:
@@ -46,25 +76,70 @@ class Part:
             self.siblings.insert(position - 1, self.table)
 
 
-def find_part(recipe: Table, address: str) -> Part:
-    kind = next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, address)), None)
-    if kind is None:
-        raise NotFound("A draft has no such part.")
-    table, siblings = recipe, None
-    if address.startswith("adhesive"):
+def find_part(recipe: TomlTable, address: str) -> DraftPart:
+    """The part at an address. One that ends in `new` adds an empty part to `recipe`."""
+    kind = _kind_at(address)
+    table = recipe
+    siblings = None
+    if kind in (PartKind.ADHESIVE, PartKind.SCHEDULE):
         table = recipe.setdefault("adhesive", {})
-    for name, place in re.findall(rf"(\w+)\.{_PLACE}\b", address):
+    for name, row in re.findall(rf"(\w+)\.{_ROW}\b", address):
         siblings = table.setdefault(name, [])
-        if place == "new":
-            siblings.append({})
-        elif int(place) > len(siblings):
-            raise NotFound(f"The draft no longer has this {kind}.")
-        table = siblings[-1 if place == "new" else int(place) - 1]
-    return Part(kind, recipe, table, siblings, address.endswith("new"))
+        if row == "new":
+            table = {}
+            siblings.append(table)
+        elif int(row) <= len(siblings):
+            table = siblings[int(row) - 1]
+        else:
+            raise NotFound(f"The draft no longer has this {kind.noun}.")
+    return DraftPart(kind, recipe, table, siblings, is_new=address.endswith("new"))
 
 
-def rename_step(recipe: Table, old: str, new: str) -> None:
-    """Make the other steps name it by its new key."""
+def _kind_at(address: str) -> PartKind:
+    for kind, pattern in _ADDRESSES.items():
+        if re.fullmatch(pattern, address):
+            return kind
+    raise NotFound("A draft has no such part.")
+
+
+def address_of(place: str, recipe: TomlTable) -> str:
+    """The address of the part that holds a fault's place.
+
+    For `steps.etch.fields.cycles.window` that is `steps.2.fields.1`, if those are the step's and the field's numbers.
+    """
+    names = place.split(".")
+    match names:
+        case ["adhesive", "cure_schedules", number, *_]:
+            return f"adhesive.cure_schedules.{number}"
+        case ["adhesive", *_]:
+            return "adhesive"
+        case ["steps"]:
+            return "steps.new"
+        case ["steps", step_name, *within]:
+            return _address_in_steps(recipe["steps"], step_name, within)
+    return "recipe"
+
+
+def _address_in_steps(steps: list[TomlTable], step_name: str, within: list[str]) -> str:
+    step_number = _number_of(steps, step_name)
+    if step_number is None:
+        return "recipe"
+    match within:
+        case ["fields", field_name, *_]:
+            fields = steps[step_number - 1].get("fields", [])
+            if field_number := _number_of(fields, field_name):
+                return f"steps.{step_number}.fields.{field_number}"
+    return f"steps.{step_number}"
+
+
+def _number_of(rows: list[TomlTable], name: str) -> int | None:
+    """The number of the row that a place names by its key, or else by its number. Of two with one key, the later."""
+    numbers = {row.get("key") or str(number): number for number, row in enumerate(rows, 1)}
+    return numbers.get(name)
+
+
+def rename_step(recipe: TomlTable, old: str, new: str) -> None:
+    """Make the other steps name a step by its new key."""
     for step in recipe["steps"]:
         wait = step.get("max_wait", {})
         for keys in (step.get("after", []), wait.get("restart", [])):

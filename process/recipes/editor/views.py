@@ -5,72 +5,81 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from process.recipes import drafts, wording
-from process.recipes.editor.base import RevisionForm
-from process.recipes.editor.forms import FORMS
-from process.recipes.editor.parts import Part, find_part
+from process.recipes import drafts
+from process.recipes.definition import Definition, TomlTable
+from process.recipes.difference import difference
+from process.recipes.downloads import draft_file
+from process.recipes.editor.forms import PART_FORMS
+from process.recipes.editor.part_form import RevisionForm
+from process.recipes.editor.parts import DraftPart, address_of, find_part
 from process.recipes.exchange import to_toml
 from process.recipes.formulas import FORMULAS
 from process.recipes.models import Draft
-from process.recipes.review import Review, difference, review
-from process.recipes.views import download, readable
+from process.recipes.review import DraftReview, review
+from process.recipes.services import current_version
+from process.recipes.views import definition_context
+from process.recipes.wording import WindowLimit, window_limits
 from process.rules.errors import Conflict, Fault, Invalid, NotFound
 from process.rules.roles import May
 from process.web.forms import ActionPage
+from process.web.shapes import Context, FormValues
 
 FAULTS_SHOWN = 100
 
 
-def _comparisons(draft: Draft, found: Review) -> list[dict[str, Any]]:
-    """Against the version that it came from, and the one that it would replace, if that is another."""
+def _comparisons(draft: Draft, found: DraftReview) -> list[Context]:
+    """A draft's differences from the version that it came from, and from the one that it would replace."""
     if found.data is None:
         return []
-    current = drafts.current_version(draft.code) if draft.is_open else None
-    versions = dict.fromkeys(filter(None, [draft.based_on, current]))
+    versions = [draft.based_on] if draft.based_on else []
+    current = current_version(draft.code) if draft.is_open else None
+    if current and current != draft.based_on:
+        versions.append(current)
     return [{"version": version, "changes": difference(version.definition, found.data)} for version in versions]
 
 
-def _address(fault: Fault, data: dict[str, Any]) -> str:
-    """The part whose form can mend a fault."""
-    names = (fault.field or "").split(".")
-    if names[0] == "adhesive":
-        return ".".join(names[:3]) if len(names) > 2 else "adhesive"
-    address, table = [], data
-    for plural, name in zip(names[:4:2], names[1:4:2], strict=False):
-        rows = enumerate(table.get(plural, ()) if plural in ("steps", "fields") else (), 1)
-        for number, row in [(n, row) for n, row in rows if name == (row.get("key") or str(n))][-1:]:
-            address.append(f"{plural}.{number}")
-            table = row
-    return ".".join(address) or ("steps.new" if names == ["steps"] else "recipe")
+def _faults_with_addresses(found: DraftReview) -> list[tuple[Fault, str | None]]:
+    """The first faults, each with the address of the part whose form can mend it, if the forms can read the text."""
+    faults = found.faults[:FAULTS_SHOWN]
+    if not found.data:
+        return [(fault, None) for fault in faults]
+    return [(fault, address_of(fault.field or "", found.data)) for fault in faults]
+
+
+def _fields_with_limits(step: TomlTable, definition: Definition | None) -> list[tuple[TomlTable, list[WindowLimit]]]:
+    """A step's fields, each with its window in words. A draft with a fault has no definition, and shows no window."""
+    fields = step.get("fields", ())
+    if definition is None:
+        return [(field, []) for field in fields]
+    return [(field, window_limits(definition.field_by_key[field["key"]])) for field in fields]
 
 
 def draft_page(request: HttpRequest, id: int) -> HttpResponse:
+    """A draft's faults and differences, and the way to each part's form."""
     draft = drafts.find_draft(id)
     found = review(draft.text)
-    fields = found.definition.field_by_key if found.definition else {}
-    steps = [
-        (step, [(row, wording.window_limits(fields[row["key"]]) if fields else []) for row in step.get("fields", ())])
-        for step in (found.data or {}).get("steps", ())
-    ]
+    steps = found.data.get("steps", ()) if found.data else ()
     context = {
         "title": f"Draft {draft.pk} of {draft.code}",
         "draft": draft,
         "review": found,
-        "faults": [(fault, found.data and _address(fault, found.data)) for fault in found.faults[:FAULTS_SHOWN]],
-        "steps": steps,
+        "faults": _faults_with_addresses(found),
+        "steps": [(step, _fields_with_limits(step, found.definition)) for step in steps],
         "comparisons": _comparisons(draft, found),
         "is_editor": request.user.get_username() in draft.editors,
     }
     return render(request, "recipes/draft.html", context)
 
 
-def export(request: HttpRequest, id: int) -> HttpResponse:
-    draft = drafts.find_draft(id)
-    return download(draft.text, f"{draft.code}-draft-{draft.pk}")
+def export_draft(request: HttpRequest, id: int) -> HttpResponse:
+    return draft_file(drafts.find_draft(id))
 
 
 class DraftAction(ActionPage):
-    """The form carries the revision that it was made from, so nobody acts on a text that they did not see."""
+    """The base of a page that acts on a draft.
+
+    Its form carries the revision that it was made from, so nobody acts on a text that they did not see.
+    """
 
     permission = May.MANAGE_RECIPES
     form_class: type[forms.Form] = RevisionForm
@@ -79,7 +88,7 @@ class DraftAction(ActionPage):
     def load(self, id: int, **_: Any) -> None:
         self.draft = drafts.find_draft(id)
         self.initial = {"revision": self.draft.revision}
-        self.extra_context: dict[str, Any] = {"draft": self.draft}
+        self.extra_context: Context = {"draft": self.draft}
         if self.request.method == "GET":
             drafts.require_open(self.draft)
 
@@ -88,7 +97,7 @@ class DraftAction(ActionPage):
         return reverse("recipe-draft", args=[self.draft.pk]), f"Saved. The draft is at revision {self.draft.revision}."
 
 
-class TextForm(RevisionForm):
+class DraftTextForm(RevisionForm):
     text = forms.CharField(
         label="The recipe file",
         strip=False,
@@ -97,30 +106,35 @@ class TextForm(RevisionForm):
     )
 
 
-class TextPage(DraftAction):
-    form_class = TextForm
+class DraftTextPage(DraftAction):
+    form_class = DraftTextForm
     title = "Edit the draft as text"
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> FormValues:
         return super().get_initial() | {"text": self.draft.text}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         return self.save(**values)
 
 
 class PartAction(DraftAction):
-    part: Part
+    """The base of a page that changes one part of a draft, and then saves the whole text."""
+
+    part: DraftPart
 
     def load(self, id: int, address: str = "", **_: Any) -> None:
         super().load(id)
-        if (data := review(self.draft.text).data) is None:
+        data = review(self.draft.text).data
+        if data is None:
             raise Conflict("The forms cannot read this draft's text. Mend its faults in the text first.")
-        self.part, self.address = find_part(data, address), address
+        self.part = find_part(data, address)
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
+        # Writing the text afresh loses its comments, so a form that changed nothing leaves it alone.
         untouched = self.part.recipe == review(self.draft.text).data
         text = self.draft.text if untouched else to_toml(self.part.recipe)
-        if (found := review(text)).data is None:
+        found = review(text)
+        if found.data is None:
             raise Invalid(faults=found.faults)
         return self.save(text, values["revision"])
 
@@ -131,14 +145,14 @@ class PartPage(PartAction):
     def load(self, id: int, address: str = "", **_: Any) -> None:
         super().load(id, address)
         part = self.part
-        self.title = f"New {part.kind}" if part.is_new else f"{part.kind.capitalize()}: {part.name}"
-        self.extra_context |= {"formulas": FORMULAS, "removable": part.siblings and not part.is_new and self.address}
+        self.title = f"New {part.kind.noun}" if part.is_new else f"{part.kind.noun.capitalize()}: {part.name}"
+        self.extra_context |= {"formulas": FORMULAS, "removable": address if part.is_removable else None}
 
     def get_form(self, form_class: Any = None) -> Any:
-        self.form = FORMS[self.part.kind](part=self.part, **self.get_form_kwargs())
+        self.form = PART_FORMS[self.part.kind](part=self.part, **self.get_form_kwargs())
         return self.form
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         self.form.apply()
         return super().act(values)
 
@@ -148,12 +162,12 @@ class RemovePage(PartAction):
 
     def load(self, id: int, address: str = "", **_: Any) -> None:
         super().load(id, address)
-        if self.part.is_new or not self.part.siblings:
+        if not self.part.is_removable:
             raise NotFound("This part cannot be removed.")
-        self.title = f"Remove the {self.part.kind} {self.part.name}?"
+        self.title = f"Remove the {self.part.kind.noun} {self.part.name}?"
         self.intro = "Whatever depends on it will show as a fault of the draft."
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         self.part.remove()
         return super().act(values)
 
@@ -163,7 +177,7 @@ class DiscardPage(DraftAction):
     intro = "It stays on record, but can no longer be edited or published."
     submit = "Discard"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         drafts.discard_draft(draft=self.draft, **values, actor=self.actor)
         return reverse("recipe-drafts"), f"Discarded {self.draft}."
 
@@ -173,6 +187,8 @@ class PublishForm(RevisionForm):
 
 
 class PublishPage(DraftAction):
+    """The whole draft and its differences, for the second person who publishes it."""
+
     permission = May.PUBLISH_RECIPES
     form_class = PublishForm
     template_name = "recipes/publish.html"
@@ -183,12 +199,13 @@ class PublishPage(DraftAction):
         if found.definition is None:
             raise Invalid(faults=found.faults)
         drafts.require_second_person(self.draft, self.actor)
-        current = drafts.current_version(self.draft.code)
-        self.initial["replaces"] = current and current.version
-        self.title = f"Review {self.draft.code} v{current.version + 1 if current else 1}"
+        current = current_version(self.draft.code)
+        self.initial["replaces"] = current.version if current else None
+        next_version = current.version + 1 if current else 1
+        self.title = f"Review {self.draft.code} v{next_version}"
         self.submit = f"Publish revision {self.draft.revision}"
-        self.extra_context |= readable(found.definition) | {"comparisons": _comparisons(self.draft, found)}
+        self.extra_context |= definition_context(found.definition) | {"comparisons": _comparisons(self.draft, found)}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         recipe = drafts.publish_draft(draft=self.draft, **values, actor=self.actor)
         return reverse("recipe", args=[recipe.code, recipe.version]), f"Published {recipe}."

@@ -2,9 +2,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from process.recipes.exchange import MOST_BYTES, as_data, clean_recipe_text, read_file, to_toml
+from process.recipes.difference import RecipeChange, difference
+from process.recipes.exchange import MOST_BYTES, as_data, clean_recipe_text, decode_recipe, to_toml
 from process.recipes.files import parse_recipe, validate
-from process.recipes.review import Change, difference, review
+from process.recipes.review import review
 from process.recipes.services import shipped_text
 from process.rules.errors import Invalid, TooLarge
 from tests.fixtures.installation import ROOT
@@ -103,29 +104,29 @@ def test_an_export_reads_back_as_the_same_recipe(prose, bound):
     data = as_data(SHIPPED) | {"description": prose}
     data["steps"][2]["fields"][0]["window"]["min"] = bound
     definition = validate(data)
-    text, _ = read_file(to_toml(as_data(definition)).encode())
+    text, _ = decode_recipe(to_toml(as_data(definition)).encode())
     assert parse_recipe(clean_recipe_text(text)) == definition
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_a_file_reads_the_same_however_it_was_saved(encoding, ending):
-    text, notes = read_file(TEXT.replace("\n", ending).encode(encoding))
+    text, notes = decode_recipe(TEXT.replace("\n", ending).encode(encoding))
     assert parse_recipe(clean_recipe_text(text)) == SHIPPED
     assert bool(notes) == (encoding == "cp1252")
 
 
 def test_a_named_code_page_is_used():
-    assert read_file('name = "Łódź"'.encode("cp1250"), "cp1250") == ('name = "Łódź"', [])
+    assert decode_recipe('name = "Łódź"'.encode("cp1250"), "cp1250") == ('name = "Łódź"', [])
 
 
 def test_a_file_that_is_too_large_or_no_text_or_damaged_is_refused():
     with pytest.raises(TooLarge):
-        read_file(b"#" * (MOST_BYTES + 1))
+        decode_recipe(b"#" * (MOST_BYTES + 1))
     with pytest.raises(Invalid, match="not a text file"):
-        read_file(b"%PDF-1.7")
+        decode_recipe(b"%PDF-1.7")
     with pytest.raises(Invalid, match="Line 2 has bytes"):
-        read_file(TEXT.encode().replace(b"A source", b"A \xff", 1))
+        decode_recipe(TEXT.encode().replace(b"A source", b"A \xff", 1))
 
 
 def test_the_difference_names_only_what_changed():
@@ -137,15 +138,15 @@ def test_the_difference_names_only_what_changed():
     del data["steps"][3]["gates"]
     data["steps"].append({"key": "pack", "after": ["inspect"]})
     assert difference(SHIPPED, data) == [
-        Change(
+        RecipeChange(
             "steps.clean.fields (order)",
             "rinse_ph, abrasive_grit, water_break_passed",
             "water_break_passed, abrasive_grit, rinse_ph",
         ),
-        Change(f"{PH}.window.min", "6", "0"),
-        Change("steps.prime.gates.lots", "primer", None),
-        Change("steps.pack.key", None, "pack"),
-        Change("steps.pack.after", None, "inspect"),
+        RecipeChange(f"{PH}.window.min", "6", "0"),
+        RecipeChange("steps.prime.gates.lots", "primer", None),
+        RecipeChange("steps.pack.key", None, "pack"),
+        RecipeChange("steps.pack.after", None, "inspect"),
     ]
 
 
