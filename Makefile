@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # Whole files go to a worker, because the tests of a file share its server.
 PARALLEL := --numprocesses auto --maxprocesses 8 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-postgresql faults lint format install-checks bench constraints openapi freeze
+.PHONY: demo test test-quick test-postgresql faults lint format install-checks bench constraints openapi freeze
 .PRECIOUS: $(VENV)/has-%
 
 demo: $(VENV)/has-bondtrack
@@ -16,6 +16,13 @@ demo: $(VENV)/has-bondtrack
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest $(PARALLEL) $(ARGS)
+
+# For the edit loop. tests/fixtures/selection.py marks as slow the tests that need a server or a browser, or that draw
+# random examples. Give `@pytest.mark.slow` to any other that --durations shows to take about a second or more.
+# The ignored folders and plugin serve only slow tests, and take seconds to import.
+QUICK := -m "not slow" --ignore tests/browser --ignore tests/faults -p no:schemathesis --durations 5
+test-quick: $(VENV)/has-test
+	$(BIN)/python -m pytest $(PARALLEL) $(QUICK) $(ARGS)
 
 test-postgresql: $(VENV)/has-test
 	$(BIN)/python -m tests.on_postgresql $(PARALLEL) $(ARGS)

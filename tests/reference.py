@@ -6,11 +6,13 @@ from pathlib import Path
 
 import pytest
 
+NO_REFERENCE_DATA = "BONDTRACK_REFERENCE_DATA is not set"
+
 
 def reference_path(*parts):
     folder = os.environ.get("BONDTRACK_REFERENCE_DATA")
     if not folder:
-        pytest.skip("BONDTRACK_REFERENCE_DATA is not set")
+        pytest.skip(NO_REFERENCE_DATA)
     return Path(folder, *parts)
 
 
