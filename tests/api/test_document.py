@@ -15,6 +15,8 @@ from tests.api.operations import FORM, operations, undone
 from tests.bondtrack.test_access import walk
 from tests.factories import Api
 
+pytestmark = pytest.mark.slow
+
 
 def strict(schema):
     """As JSON Schema, and with none of the room that the document leaves for later releases to add things."""

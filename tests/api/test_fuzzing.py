@@ -33,6 +33,8 @@ from bondtrack.openapi.views import document
 from process.people.services import add_token
 from tests.api.operations import FORM, operations, undone
 
+pytestmark = pytest.mark.slow
+
 LONG = "FUZZ_EXAMPLES" in os.environ
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "3"))
 SEED = int(os.environ.get("FUZZ_SEED", "1"))

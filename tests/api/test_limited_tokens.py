@@ -15,6 +15,8 @@ from tests.api.operations import operations, undone
 from tests.api.world import MARKER
 from tests.factories import Api
 
+pytestmark = pytest.mark.slow
+
 
 def laid_open(content):
     """The bytes, with what archives and PDFs hold in compressed form."""

@@ -66,6 +66,7 @@ def test_the_walk_finds_pages_routes_and_writes(routes):
 
 
 @pytest.mark.parametrize("headers", [{}, {"Authorization": "Bearer bt_unknown"}], ids=["nothing", "a wrong token"])
+@pytest.mark.slow
 def test_only_sign_in_and_healthz_answer_without_credentials(routes, headers):
     client, answered = Client(headers=headers), set()
     for route in routes:

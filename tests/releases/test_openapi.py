@@ -58,6 +58,7 @@ def breaks_of(place, change):
         (f"{SCHEMAS} Problem properties code", REMOVE, "409.code: was removed"),
     ],
 )
+@pytest.mark.slow
 def test_a_break_is_named(place, change, expected):
     assert any(line.endswith(expected) for line in breaks_of(place, change))
 
@@ -79,5 +80,6 @@ def test_a_break_is_named(place, change, expected):
         (f"{SCHEMAS} Segment properties position nullable", REMOVE),
     ],
 )
+@pytest.mark.slow
 def test_an_addition_is_no_break(place, change):
     assert breaks_of(place, change) == []

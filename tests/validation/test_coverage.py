@@ -3,6 +3,8 @@ import pytest
 from analytics.methods.strength.normal import fleet_factor
 from tests.validation.coverage import PADS, simulate, simulated_double_lap_factor
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("double_lap", [False, True])
 @pytest.mark.parametrize("n", [3, 10, 30, 100])

@@ -103,6 +103,7 @@ PADS = [Pad("A01", "axial", 0, 0, 40), Pad("L01", "lateral", 300, 0, 18), Pad("L
 NAMES = [pad.name for pad in PADS]
 
 
+@pytest.mark.slow
 def test_a_different_recipe_goes_through_the_traveler_pages_charts_exports_and_pdf(shop, signed_in, api):
     draft = import_draft(text=RECIPE, actor=shop.engineer)
     publish_draft(draft=draft, revision=draft.revision, actor=shop.quality)

@@ -99,6 +99,7 @@ def test_json_lines_are_read_as_they_are_sent_and_keep_to_the_count_announced(sh
     assert (response["Segment-Count"], len(rest[-1]["work"])) == ("5", 1)
 
 
+@pytest.mark.slow
 def test_an_export_makes_no_query_for_each_segment(released, api, integrator):
     client, counts = api(integrator), []
     for serial in ("S-2", "S-3"):

@@ -46,6 +46,7 @@ def while_drawing(monkeypatch, act):
     monkeypatch.setattr(contents, "traveler_pdf", drawing)
 
 
+@pytest.mark.slow
 def test_a_read_only_integrator_gets_a_segments_package_that_verifies(released, api, integrator):
     photo = attach_to_record(released, "S-1", "掩模 1.jpg", b"a photo")
     certificate = attach(
@@ -81,6 +82,7 @@ def test_a_read_only_integrator_gets_a_segments_package_that_verifies(released, 
     assert verify_package(Package.objects.get().path)[-1].endswith(announced)
 
 
+@pytest.mark.slow
 def test_a_token_limited_to_a_fleet_finds_nothing_of_another_that_shares_its_mix(shop, api, integrator):
     shop.run("S-1", before="cure")
     add_coupon(shop.fleet, shop.operator, "OURS", 14.0, mix="M-1")
@@ -109,6 +111,7 @@ def test_a_token_limited_to_a_fleet_finds_nothing_of_another_that_shares_its_mix
     assert {row["id"] for row in outsider.get("packages/").json()["results"]}.isdisjoint(hidden)
 
 
+@pytest.mark.slow
 def test_a_fleets_package_shows_its_progress_and_lets_a_segments_go_first(shop, api, integrator, monkeypatch):
     shop.start("../CON.")
     client, seen = api(integrator), []
@@ -213,6 +216,7 @@ def test_a_full_disk_fails_the_package_and_frees_its_space(shop, api, integrator
     assert list(settings.PACKAGES_DIR.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_only_the_newest_packages_are_kept_and_only_for_a_week(shop, api, integrator, settings):
     client = api(integrator)
     ids = [build(client)["id"] for _ in range(4)]

@@ -137,6 +137,7 @@ def test_a_zip_that_is_no_package_gets_a_clear_message(files, verify, monkeypatc
     assert "over the limit" in verify(files | {"manifest.json": b" " * 2**21})
 
 
+@pytest.mark.slow
 def test_a_cut_or_corrupted_download_never_gives_a_traceback(verify):
     whole, chance = PACKAGE.read_bytes(), random.Random(8)
     for length in (0, 10, len(whole) // 2, len(whole) - 1):

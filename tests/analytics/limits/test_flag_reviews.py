@@ -39,6 +39,7 @@ def test_a_review_clears_the_home_page_and_changes_no_limit(today, fleet, qualit
     verify_rows()
 
 
+@pytest.mark.slow
 def test_a_review_covers_neither_a_later_result_nor_another_fleet(today, fleet, engineer, api):
     api(engineer).post(REVIEWS, {"serials": ["WEAK", "PEELED"], "reason": "Seen"})
     assert today() == {}

@@ -19,6 +19,7 @@ def verdict(fleet):
     return margin_rule(current_limits(fleet))
 
 
+@pytest.mark.slow
 def test_release_needs_a_design_stress_and_a_current_margin_on_each(fleet, engineer):
     def judged(**values):
         set_criteria(fleet=fleet, **values, reason="Review", actor=engineer)
@@ -38,6 +39,7 @@ def test_release_needs_a_design_stress_and_a_current_margin_on_each(fleet, engin
     verify_rows()
 
 
+@pytest.mark.slow
 def test_the_glass_has_its_own_margin_without_the_adhesives_safety_factor(engineer, signed_in):
     fleet = make_fleet(engineer, installed_segments=492)
     add_paper_coupons(fleet, engineer)

@@ -48,6 +48,7 @@ def test_a_weak_coupon_lowers_the_papers_limit_and_its_exclusion_restores_it(pap
     verify_snapshots()
 
 
+@pytest.mark.slow
 def test_every_input_makes_the_limits_stale_and_nothing_else_does(paper, fleet, engineer, quality):
     other = make_fleet(engineer, "OTHER")
     changes = [
@@ -78,6 +79,7 @@ def test_a_newer_method_version_makes_the_limits_stale(paper, fleet):
     assert not current_limits(fleet)["stale"]
 
 
+@pytest.mark.slow
 def test_a_burst_is_one_snapshot_whose_event_stays_small(paper, fleet, operator):
     for batch in range(10):
         entries = [CouponEntry(f"B{batch}-{number}", "tensile", "butt", 13 + number / 10) for number in range(20)]
@@ -124,6 +126,7 @@ def test_an_old_snapshot_opens_with_the_coupons_as_they_were(paper, api, fleet, 
     assert [population["limits"][0]["limit_mpa"] for population in old["populations"]] == PAPER_LIMITS
 
 
+@pytest.mark.slow
 def test_each_alert_is_one_event(paper, fleet, engineer):
     set_criteria(fleet=fleet, tensile_stress_mpa=1.5, reason="Handling", actor=engineer)
     jobs.run_all()

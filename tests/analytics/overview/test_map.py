@@ -77,6 +77,7 @@ def test_bands_are_few_and_cover_every_value(numbers):
     assert edges[0] - slack <= min(numbers) <= max(numbers) <= edges[-1] + slack
 
 
+@pytest.mark.slow
 def test_every_numeric_field_colours_a_map(shop, signed_in):
     shop.run("S-1")
     client = signed_in(shop.operator)

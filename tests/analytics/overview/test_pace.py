@@ -23,6 +23,7 @@ def test_a_steps_time_holds_its_waits_and_repeats_once_it_is_done(shop, api):
     assert (steps["mask"]["median_hours"], steps["mask"]["ready"], steps["clean"]["ready"]) == (None, 1, 2)
 
 
+@pytest.mark.slow
 def test_weeks_start_on_monday_in_the_sites_zone_and_none_is_skipped(shop, api, signed_in, settings):
     settings.TIME_ZONE = "Asia/Tokyo"
     # Each run takes 6.5 hours. The first ends on a Sunday in UTC, which is Monday in Tokyo.

@@ -155,6 +155,7 @@ def test_what_expires_shows_from_30_days_before_until_14_days_after(engineer, qu
     assert today() == {kind: ["D-14", "D0", "D30"] for kind in kinds}
 
 
+@pytest.mark.slow
 def test_a_limited_token_learns_nothing_of_other_fleets(shop, api, today):
     other = make_fleet(shop.engineer, "OTHER")
     hold(shop, api, shop.start("O-1", fleet="OTHER").serial)
@@ -181,6 +182,7 @@ QUERIES = {
 }
 
 
+@pytest.mark.slow
 def test_queries_do_not_grow_with_segments_or_fleets(shop, api, signed_in):
     clients = {True: api(shop.engineer).client, False: signed_in(shop.engineer)}
     add_paper_coupons(shop.fleet, shop.engineer)

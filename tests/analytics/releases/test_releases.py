@@ -42,6 +42,7 @@ def test_a_release_needs_the_password_and_stores_its_evidence(ready, api):
     assert client.post(ADDRESS, {"password": PASSWORD}).json()["code"] == "already_released"
 
 
+@pytest.mark.slow
 def test_guessing_the_password_is_limited_even_with_idempotency_keys(ready, api):
     client = api(ready.quality)
     statuses = [client.post(ADDRESS, {"password": "wrong"}, key=f"k{number}").status_code for number in range(6)]
@@ -78,11 +79,13 @@ def test_whoever_recorded_a_step_cannot_release(shop):
     assert unmet(shop, actor=both) == ["second_person"]
 
 
+@pytest.mark.slow
 def test_a_scrapped_segment_is_never_released(ready):
     ready.dispose(raise_nonconformance(segment="S-1", description="Dropped", actor=ready.operator).pk, "scrap")
     assert unmet(ready) == ["not_scrapped"]
 
 
+@pytest.mark.slow
 def test_stale_limits_stop_a_release(ready):
     add_coupon(ready.fleet, ready.engineer, "T7", 14.0)
     assert unmet(ready, waivers={}) == ["margin"]
@@ -105,6 +108,7 @@ def test_a_later_weak_coupon_flags_the_release_once_and_leaves_it_as_it_was(read
     assert Flag.objects.count() == 1
 
 
+@pytest.mark.slow
 def test_each_quarantine_of_a_lot_in_it_flags_a_release(ready):
     ready.release("S-1", {})
     for quarantined in (True, False, True):
@@ -113,6 +117,7 @@ def test_each_quarantine_of_a_lot_in_it_flags_a_release(ready):
     assert list(Flag.objects.values_list("cause", flat=True)) == ["quarantine AD-1"] * 2
 
 
+@pytest.mark.slow
 def test_a_correction_after_release_flags_it(ready, signed_in):
     ready.release("S-1", {})
     ready.correct("S-1", "inspect", at_pads={"A01": {"bondline_mm": 0.27}})
@@ -129,6 +134,7 @@ def test_rework_ends_a_release_and_the_segment_needs_another(ready):
     assert unmet(ready, waivers={}) == ["witness"]
 
 
+@pytest.mark.slow
 def test_the_pages_raise_dispose_and_release(ready, signed_in):
     operator, quality = signed_in(ready.operator), signed_in(ready.quality)
     page = operator.post(

@@ -51,6 +51,7 @@ def rework(shop, pads, step):
     shop.run("S-1")
 
 
+@pytest.mark.slow
 def test_an_adhesive_lot_reaches_pads_and_coupons_through_its_mixes(shop, bond, client):
     mix = bond("S-1", PADS[:2])
     shop.run("S-1")
@@ -98,6 +99,7 @@ def test_a_use_that_was_corrected_away_does_not_count(shop, bond, client):
     assert pads_of(client, kind="mix", code=right) == {"S-1": PADS}
 
 
+@pytest.mark.slow
 def test_rework_is_marked_only_where_it_undid_the_touched_work(shop, bond, client):
     bond("S-1")
     shop.run("S-1")
@@ -143,6 +145,7 @@ def test_a_range_of_dates_takes_in_both_of_its_days(shop, bond, client):
     assert client.get("trace/", **BAD, since=days[2], until=days[0]).status_code == 400
 
 
+@pytest.mark.slow
 def test_holding_takes_released_segments_skips_scrapped_ones_and_never_doubles(shop, bond, client):
     bond("S-1", PADS[:2])
     shop.run("S-1")
@@ -203,6 +206,7 @@ def test_a_trace_of_nothing_known_is_refused_and_never_looks_clean(bond, client,
     assert client.get("trace/", **query).status_code == 400
 
 
+@pytest.mark.slow
 def test_the_page_is_paged_and_its_exports_are_whole(shop, bond, signed_in):
     page, counts = signed_in(shop.engineer), []
     assert "There is no lot" in page.get("/trace/", {"kind": "lot", "code": "X"}).text

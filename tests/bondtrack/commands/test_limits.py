@@ -106,6 +106,7 @@ def test_bad_input_names_the_place_and_the_cause(limits, text, options, said):
     assert said in limits(text, *options)
 
 
+@pytest.mark.slow
 def test_it_needs_neither_django_nor_a_data_folder(tmp_path):
     (tmp_path / "coupons.csv").write_text(PAPER)
     script = "import sys; from bondtrack.cli import main; sys.exit(main(sys.argv[1:]) or 'django' in sys.modules)"

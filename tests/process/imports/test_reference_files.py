@@ -9,6 +9,8 @@ from process.travelers.history import load_history
 from tests.process.imports.sending import send
 from tests.reference import reference_path
 
+pytestmark = pytest.mark.slow
+
 BUTT = {"fleet": "SECTOR", "load": "tensile", "geometry": "butt", "area_mm2": 500}
 
 

@@ -157,6 +157,7 @@ def test_the_preview_asks_for_the_supply_in_its_own_box(signed_in, shop, pads):
     assert latest("locate", "A27").instruments == ["TRK-1"]
 
 
+@pytest.mark.slow
 def test_each_link_on_a_step_form_leads_to_a_preview_and_a_template(signed_in, shop):
     browser, offered = signed_in(shop.operator), set()
     for step in STEPS:

@@ -60,6 +60,7 @@ def test_bad_fields_are_refused_by_name(api, both):
     assert client.post("imports/", {"kind": "coupons"}).status_code == 415
 
 
+@pytest.mark.slow
 def test_uploads_past_the_limits_are_refused(api, both):
     client = api(both)
     assert send(client, "coupons", b"x" * (MAX_BYTES + 1), fleet="SECTOR").status_code == 413

@@ -17,6 +17,7 @@ def job(engineer, runs, monkeypatch):
     return Job("counting", lambda after, upto: runs.append((after, upto)), kinds=("fleet.",))
 
 
+@pytest.mark.slow
 def test_a_burst_of_200_events_and_their_nudges_is_one_run(job, runs, engineer):
     for count in range(200):
         make_fleet(engineer, f"F{count}")

@@ -7,6 +7,8 @@ import pytest
 from bondtrack.cli import main
 from tests.reference import reference_path
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_reference_file_gives_its_values_with_no_options(capsys):
     manifest = json.loads(reference_path("instruments", "manifest.json").read_text(encoding="utf-8"))

@@ -34,6 +34,7 @@ def editor(signed_in, engineer):
     return Editor(signed_in(engineer), copy_to_draft(recipe=newest_version(), actor=engineer))
 
 
+@pytest.mark.slow
 def test_saving_any_form_untouched_changes_nothing(editor):
     shipped = newest_version().definition
     addresses = [
@@ -53,6 +54,7 @@ def test_saving_any_form_untouched_changes_nothing(editor):
     assert editor.draft.revision == 1
 
 
+@pytest.mark.slow
 def test_steps_fields_gates_and_schedules_can_be_added(editor):
     gate = {"gates__instruments__1__kind": "scale", "gates__lots": ["pad"]}
     editor.edit("steps.new", key="weigh", name="Weigh", after=["cure"], instructions="One\r\nTwo", position=8, **gate)

@@ -28,6 +28,8 @@ from tests.factories import make_fleet, make_user, qualify
 from tests.shop import Shop
 from tests.steps import GOOD, STEPS
 
+pytestmark = pytest.mark.slow
+
 PADS = ["A01", "A02"]
 BAD = {
     "mask": ({}, {"mask_hole_diameter_mm": 30}),

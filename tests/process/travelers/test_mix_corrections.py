@@ -48,6 +48,7 @@ def test_a_mix_cannot_become_younger_than_its_bond(shop, api):
     assert Mix.objects.get().mixed_at == was
 
 
+@pytest.mark.slow
 def test_a_corrected_lot_flags_a_release_and_so_does_that_lots_quarantine(shop, api):
     shop.run("S-1")
     shop.release("S-1")

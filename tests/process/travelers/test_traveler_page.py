@@ -131,6 +131,7 @@ def test_the_queue_sorts_segments_into_ready_curing_and_held(shop, read):
     assert re.findall(r"S-[14]", read("/queue/?step=locate")) == ["S-4"]
 
 
+@pytest.mark.slow
 def test_no_page_makes_more_queries_for_more_history_or_segments(shop, client):
     def queries():
         counts = []

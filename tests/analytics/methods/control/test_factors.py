@@ -55,6 +55,7 @@ def test_a_line_is_that_of_least_squares_and_its_effect_spans_the_usual_values()
     assert effect.low < -20 * np.ptp(np.percentile(bondline, [10, 90])) < effect.high < 0
 
 
+@pytest.mark.slow
 def test_factors_that_do_nothing_are_flagged_at_about_the_nominal_rate():
     random, trials = np.random.default_rng(5), 500
     flagged, any_clear = dict.fromkeys(["lot", "of_mix", "of_coupon"], 0), 0
