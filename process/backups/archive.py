@@ -26,6 +26,8 @@ RelativePath = Annotated[str, StringConstraints(pattern=r"^[^./\\:\x00][^/\\:\x0
 
 
 class ArchivedTable(BaseModel):
+    """What the manifest says of one table's file."""
+
     columns: dict[Identifier, ColumnType]
     rows: int
     sha256: str
@@ -40,6 +42,8 @@ class ManifestHeading(BaseModel):
 
 
 class BackupManifest(ManifestHeading):
+    """What a backup holds, and the state of the database that it was made from."""
+
     made_at: datetime
     migrations: list[tuple[str, str]]
     events: int
@@ -48,6 +52,7 @@ class BackupManifest(ManifestHeading):
     attachments: dict[RelativePath, str]
 
     def checksums(self) -> dict[str, str]:
+        """The SHA-256 of every member but the manifest, by its name in the archive."""
         tables = {table_member(name): table.sha256 for name, table in self.tables.items()}
         return tables | {attachment_member(path): sha256 for path, sha256 in self.attachments.items()}
 
@@ -65,11 +70,13 @@ def attachment_member(path: str) -> str:
 
 
 def is_backup(path: Path) -> bool:
+    """Whether a file says that it is a backup, of any format. Its contents are not checked."""
     try:
         with ZipFile(path) as archive:
-            return bool(ManifestHeading.model_validate_json(archive.read(MANIFEST)))
+            ManifestHeading.model_validate_json(archive.read(MANIFEST))
     except (OSError, BadZipFile, KeyError, ValidationError, zlib.error):
         return False
+    return True
 
 
 @contextmanager
@@ -92,12 +99,14 @@ def open_checked(path: Path) -> Iterator[tuple[ZipFile, BackupManifest]]:
 
 def _manifest(path: Path, text: bytes) -> BackupManifest:
     try:
-        if (heading := ManifestHeading.model_validate_json(text)).format != FORMAT:
+        heading = ManifestHeading.model_validate_json(text)
+        if heading.format != FORMAT:
             raise Invalid(f"{path} has format {heading.format}. Restore it with BondTrack {heading.release} or later.")
         return BackupManifest.model_validate_json(text)
     except ValidationError as error:
         first = error.errors()[0]
-        raise _damaged(path, f"{MANIFEST}, {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+        place = ".".join(map(str, first["loc"]))
+        raise _damaged(path, f"{MANIFEST}, {place}: {first['msg']}") from None
 
 
 def _damaged(path: Path, cause: str) -> Invalid:
@@ -106,6 +115,7 @@ def _damaged(path: Path, cause: str) -> Invalid:
 
 @contextmanager
 def _blaming(path: Path, cause: str) -> Iterator[None]:
+    """Turn a failure to read the archive into a refusal that gives this cause."""
     try:
         yield
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:

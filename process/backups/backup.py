@@ -26,12 +26,13 @@ _LEFT_OUT = ("auth", "contenttypes", "sessions")
 
 @dataclass(frozen=True)
 class Backup:
-    """`lacking` names the attachments that are on record, but whose files are missing or altered."""
+    """A backup that was written. `lacking` names the attachments on record whose files are missing or altered."""
 
     manifest: BackupManifest
     lacking: list[str]
 
     def shortfall(self) -> str:
+        """The sentence that says which attachments are lacking."""
         return (
             f"Attached files missing or altered in {settings.ATTACHMENTS_DIR}: {len(self.lacking):,}, "
             f"the first being {self.lacking[0]}. Check BONDTRACK_DATA_DIR, and run `bondtrack verify`."
@@ -39,19 +40,20 @@ class Backup:
 
 
 def backed_up_models() -> list[type[models.Model]]:
+    """The models whose tables a backup holds."""
     every = apps.get_models(include_auto_created=True)
     stored = [model for model in every if model._meta.managed and not model._meta.proxy]
     return [model for model in stored if model._meta.app_label not in _LEFT_OUT]
 
 
 def back_up(path: Path, *, release: str) -> Backup:
-    """The file appears whole or not at all, and only its owner may read it.
+    """Write a backup to `path`. The file appears whole or not at all, and only its owner may read it.
 
     One that lacks attachments is still written, or one lost file would end all backups. But it replaces none, because
     the earlier backup may hold the last good copy.
     """
     try:
-        if path.exists() and not (path.is_file() and (path.stat().st_size == 0 or archive.is_backup(path))):
+        if path.exists() and not _is_replaceable(path):
             raise Conflict(f"{path} exists and is not a BondTrack backup. Give another name.")
         handle, partial = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.", suffix=".partial")
         try:
@@ -66,15 +68,24 @@ def back_up(path: Path, *, release: str) -> Backup:
         finally:
             Path(partial).unlink(missing_ok=True)
     except OSError as error:
-        source = f" ({error.filename})" if str(settings.ATTACHMENTS_DIR) in str(error.filename) else ""
-        raise Invalid(f"Cannot write {path}: {error.strerror}{source}.") from None
+        cause = error.strerror
+        if str(settings.ATTACHMENTS_DIR) in str(error.filename):
+            cause = f"{cause} ({error.filename})"
+        raise Invalid(f"Cannot write {path}: {cause}.") from None
     return backup
+
+
+def _is_replaceable(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    return path.stat().st_size == 0 or archive.is_backup(path)
 
 
 def _fill(zipped: ZipFile, release: str) -> Backup:
     with reading():
         migrations = _migrations()
-        made_at, head = timezone.now(), Head.objects.first() or Head()
+        made_at = timezone.now()
+        head = Head.objects.first() or Head()
         written = {model._meta.db_table: _write_table(zipped, model) for model in backed_up_models()}
         # By its label, because the attachments' app comes after this one.
         on_record = dict(apps.get_model("attachments.Attachment").objects.order_by("pk").values_list("sha256", "name"))
@@ -96,9 +107,13 @@ def _fill(zipped: ZipFile, release: str) -> Backup:
 
 
 def _migrations() -> list[tuple[str, str]]:
-    """A backup never migrates: it is what one takes before an upgrade."""
+    """The migrations that are applied, which must be this release's.
+
+    A backup never migrates: it is what one takes before an upgrade. Django documents no way to list tables or
+    migrations, so this asks what its own `showmigrations` asks.
+    """
     if Head._meta.db_table not in connection.introspection.table_names():
-        name = connection.settings_dict["NAME"]
+        name = settings.DATABASES["default"]["NAME"]
         raise Conflict(f"{name} holds no BondTrack data. Check BONDTRACK_DATA_DIR and BONDTRACK_DATABASE_URL.")
     loader = MigrationExecutor(connection).loader
     if set(loader.applied_migrations) != set(loader.graph.nodes):
@@ -107,7 +122,10 @@ def _migrations() -> list[tuple[str, str]]:
 
 
 def _write_table(zipped: ZipFile, model: type[models.Model]) -> ArchivedTable:
-    name, columns, digest, rows = model._meta.db_table, tables.columns_of(model), sha256(), 0
+    name = model._meta.db_table
+    columns = tables.columns_of(model)
+    digest = sha256()
+    rows = 0
     with zipped.open(archive.table_member(name), "w", force_zip64=True) as member:
         for count, lines in tables.read_lines(name, columns):
             rows += count
@@ -117,6 +135,7 @@ def _write_table(zipped: ZipFile, model: type[models.Model]) -> ArchivedTable:
 
 
 def _write_attachments(zipped: ZipFile) -> Iterator[tuple[str, str]]:
+    """Copy each attached file into the archive, and give its path and its SHA-256."""
     folder = Path(settings.ATTACHMENTS_DIR)
     for path in sorted(folder.rglob("*")):
         relative = path.relative_to(folder)
@@ -128,7 +147,8 @@ def _write_attachments(zipped: ZipFile) -> Iterator[tuple[str, str]]:
         except FileNotFoundError:
             continue
         # Not compressed, because photographs and PDFs already are.
-        entry, digest = ZipInfo(archive.attachment_member(relative.as_posix())), sha256()
+        entry = ZipInfo(archive.attachment_member(relative.as_posix()))
+        digest = sha256()
         with source, zipped.open(entry, "w", force_zip64=True) as member:
             while block := source.read(2**20):
                 digest.update(block)

@@ -17,6 +17,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from process.backups import archive, tables
 from process.backups.archive import BackupManifest
+from process.ledger.sql import quote
 from process.rules.errors import Conflict, Invalid, Refusal
 
 _DROP_AND_REBUILD = {
@@ -73,7 +74,7 @@ def _drop_tables() -> None:
     cascade = " CASCADE" if connection.vendor == "postgresql" else ""
     with connection.constraint_checks_disabled(), transaction.atomic(), connection.cursor() as cursor:
         for table in connection.introspection.table_names():
-            cursor.execute(f"DROP TABLE {tables.quote(table)}{cascade}")
+            cursor.execute(f"DROP TABLE {quote(table)}{cascade}")
 
 
 def _create_tables(manifest: BackupManifest) -> None:

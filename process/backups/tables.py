@@ -2,14 +2,16 @@
 
 import math
 from base64 import b64decode, b64encode
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 from uuid import UUID
 
 import orjson
-from django.db import connection, models
+from django.db import DatabaseError, connection, models
 
 from process.backups.archive import ColumnType
+from process.ledger.sql import placeholders, quote
 
 BATCH_BYTES = 2**22
 MOST_ROWS_AT_ONCE = 2000
@@ -39,11 +41,8 @@ _TO_SQLITE: Converters = {
 }
 
 
-def quote(name: str) -> str:
-    return connection.ops.quote_name(name)
-
-
 def columns_of(model: type[models.Model]) -> dict[str, ColumnType]:
+    """The names of a model's columns, and how a backup holds each."""
     return {str(field.column): _column_type(field) for field in model._meta.local_concrete_fields}
 
 
@@ -70,34 +69,83 @@ def _converted(rows: Iterable[Any], columns: Mapping[str, ColumnType], converter
 
 
 def read_lines(table: str, columns: Mapping[str, ColumnType]) -> Iterator[tuple[int, bytes]]:
-    """Gives batches: how many rows, and their lines. Call it inside `reading()`."""
+    """A table's rows in batches: how many rows, and their lines. Call it inside `reading()`."""
     options = orjson.OPT_NAIVE_UTC | orjson.OPT_APPEND_NEWLINE
     size = 8
-    with connection.chunked_cursor() as cursor:
-        cursor.execute(f"SELECT {', '.join(map(quote, columns))} FROM {quote(table)}")
-        while rows := cursor.fetchmany(size):
+    with _fetching(f"SELECT {', '.join(map(quote, columns))} FROM {quote(table)}") as fetch:
+        while rows := fetch(size):
             lines = b"".join([orjson.dumps(row, option=options) for row in _converted(rows, columns, _TO_JSON)])
             yield len(rows), lines
             # An event that holds a whole import is thousands of times the size of a measurement.
             size = max(1, min(2 * size, MOST_ROWS_AT_ONCE, size * BATCH_BYTES // len(lines)))
 
 
+@contextmanager
+def _fetching(select: str) -> Iterator[Callable[[int], Sequence[Any]]]:
+    """A function that fetches so many more of a query's rows. The others wait in the database."""
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute(select)
+            yield cursor.fetchmany
+            return
+
+        def fetch(count: int) -> Sequence[Any]:
+            cursor.execute(f"FETCH {count} FROM backed_up_rows")
+            return cursor.fetchall()
+
+        cursor.execute(f"DECLARE backed_up_rows NO SCROLL CURSOR FOR {select}")
+        yield fetch
+        # After a failure, the end of the transaction closes it.
+        cursor.execute("CLOSE backed_up_rows")
+
+
 def write_lines(table: str, columns: Mapping[str, ColumnType], lines: Iterable[bytes]) -> int:
-    """Replaces the table's rows, and gives how many it then has."""
+    """Replace a table's rows, and give how many it then has."""
     target = f"{quote(table)} ({', '.join(map(quote, columns))})"
-    rows = map(orjson.loads, lines)
-    with connection.cursor() as cursor, connection.wrap_database_errors:
+    with connection.cursor() as cursor:
         cursor.execute(f"DELETE FROM {quote(table)}")
         if connection.vendor == "postgresql":
-            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in _converted(rows, columns, _TO_POSTGRESQL):
-                    copy.write_row(row)
-            for sequence in connection.introspection.get_sequences(cursor, table):
-                highest = f"max({quote(sequence['column'])})"
-                cursor.execute(f"SELECT setval(%s, {highest}) FROM {quote(table)}", [quote(sequence["name"])])
+            _copy_into(cursor, target, _converted(map(orjson.loads, lines), columns, _TO_POSTGRESQL))
+            _advance_sequences(cursor, table, columns)
         else:
-            insert = f"INSERT INTO {target} VALUES ({', '.join('?' * len(columns))})"
-            # Through the driver, because Django's cursor keeps every row that it is given until the end.
-            connection.connection.executemany(insert, _converted(rows, columns, _TO_SQLITE))
+            insert = f"INSERT INTO {target} VALUES ({placeholders(len(columns))})"
+            # In batches, because Django's cursor keeps every row that it is given until the end.
+            for batch in _batches(lines):
+                cursor.executemany(insert, list(_converted(map(orjson.loads, batch), columns, _TO_SQLITE)))
         cursor.execute(f"SELECT count(*) FROM {quote(table)}")
         return cursor.fetchone()[0]
+
+
+def _batches(lines: Iterable[bytes]) -> Iterator[list[bytes]]:
+    batch: list[bytes] = []
+    size = 0
+    for line in lines:
+        batch.append(line)
+        size += len(line)
+        if size >= BATCH_BYTES or len(batch) >= MOST_ROWS_AT_ONCE:
+            yield batch
+            batch = []
+            size = 0
+    if batch:
+        yield batch
+
+
+def _copy_into(cursor: Any, target: str, rows: Iterable[Sequence[Any]]) -> None:
+    import psycopg  # slow to import, and one bench never needs it
+
+    try:
+        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+    except psycopg.Error as error:
+        # `copy` is the driver's own, so Django does not translate its errors.
+        raise DatabaseError(*error.args) from error
+
+
+def _advance_sequences(cursor: Any, table: str, columns: Iterable[str]) -> None:
+    """Have PostgreSQL number a table's new rows from after the restored ones."""
+    for column in columns:
+        cursor.execute("SELECT pg_get_serial_sequence(%s, %s)", [quote(table), column])
+        (sequence,) = cursor.fetchone()
+        if sequence:
+            cursor.execute(f"SELECT setval(%s, max({quote(column)})) FROM {quote(table)}", [sequence])

@@ -30,8 +30,9 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Job:
-    """`work(after, upto)` deals with the events numbered after `after`, up to and including `upto`.
+    """Background work that follows the ledger.
 
+    `work(after, upto)` deals with the events numbered after `after`, up to and including `upto`.
     It runs soon after an event whose kind starts with one of `kinds`, and at every sweep even if there was
     none. It may be cut short, repeated, or run in two processes at once, and must be right each time.
     """
@@ -42,6 +43,7 @@ class Job:
     running: threading.Lock = field(default_factory=threading.Lock, compare=False)
 
     def cursor(self) -> int:
+        """The number of the last event that this job has dealt with."""
         return Cursor.objects.filter(job=self.name).values_list("number", flat=True).first() or 0
 
     def newest(self, after: int) -> int:
@@ -49,10 +51,13 @@ class Job:
         return self._events(after).order_by("-number").values_list("number", flat=True).first() or after
 
     def backlog(self) -> int:
+        """How many events that concern this job it has yet to deal with."""
         return self._events(self.cursor()).count()
 
     def _events(self, after: int) -> QuerySet[Event]:
-        concerned = Q(*(("kind__startswith", kind) for kind in self.kinds), _connector=Q.OR)
+        concerned = Q()
+        for kind in self.kinds:
+            concerned |= Q(kind__startswith=kind)
         return Event.objects.filter(concerned, number__gt=after)
 
     def is_due(self) -> bool:
@@ -62,14 +67,17 @@ class Job:
 
 @cache
 def all_jobs() -> dict[str, Job]:
+    """The jobs that the settings name, by name."""
     return {job.name: job for job in map(import_string, settings.JOBS)}
 
 
 def head_number() -> int:
+    """The number of the newest event, or 0."""
     return Head.objects.values_list("number", flat=True).first() or 0
 
 
 def run_now(job: Job) -> None:
+    """Run a job once in this thread, and move its cursor on, but never back."""
     after, upto = job.cursor(), head_number()
     job.work(after, upto)
     with writing():
@@ -102,13 +110,16 @@ def follow(job: Job, *, sweep: bool) -> None:
 def _wait_for_quiet(job: Job) -> None:
     deadline = time.monotonic() + LONGEST_WAIT_SECONDS
     seen = job.cursor()
-    while (newest := job.newest(seen)) > seen and time.monotonic() < deadline:
+    while time.monotonic() < deadline:
+        newest = job.newest(seen)
+        if newest == seen:
+            return
         seen = newest
         time.sleep(QUIET_SECONDS)
 
 
 def start_threads() -> None:
-    """One bench's background work. The server's workers are other processes, so these watch the ledger's head."""
+    """Start one bench's background work. The server's workers are other processes, so a thread watches the head."""
     signals = [threading.Event() for _ in all_jobs()]
     for job, signal in zip(all_jobs().values(), signals, strict=True):
         threading.Thread(target=_keep_following, args=(job, signal), name=job.name, daemon=True).start()
@@ -119,7 +130,8 @@ def _watch_head(signals: list[threading.Event]) -> None:
     seen = None
     while True:
         try:
-            if (number := head_number()) != seen:
+            number = head_number()
+            if number != seen:
                 seen = number
                 for signal in signals:
                     signal.set()
@@ -135,7 +147,8 @@ def _keep_following(job: Job, signal: threading.Event) -> None:
     while True:
         signal.wait(max(0.0, next_sweep - time.monotonic()))
         signal.clear()
-        if sweep := time.monotonic() >= next_sweep:
+        sweep = time.monotonic() >= next_sweep
+        if sweep:
             next_sweep = time.monotonic() + SWEEP_SECONDS
         try:
             close_old_connections()

@@ -1,3 +1,5 @@
+"""The ledger's own tables, and the bases of every row that it vouches for."""
+
 from typing import Any, ClassVar
 
 from django.db import models

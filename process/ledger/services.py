@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypedDict, TypeVar
 
 import orjson
 from django.core.exceptions import ValidationError
@@ -23,6 +23,9 @@ __all__ = ["append", "change", "check", "store", "writing"]
 FORMAT = 1
 
 Row = TypeVar("Row", bound=Ledgered)
+
+# What one field was and what it became, as an event's data says it. `from` is a keyword, so this cannot be a class.
+FieldChange = TypedDict("FieldChange", {"from": Any, "to": Any})
 
 
 def append(
@@ -66,25 +69,34 @@ def append(
 def check(row: Row) -> Row:
     """Trim a row's text, and refuse whatever its fields' own rules refuse. Makes no query."""
     faults: list[Fault] = []
-    relations = []
+    skipped = set(row.unledgered)
     for field in row._meta.concrete_fields:
-        value = getattr(row, field.attname)
+        if field.is_relation:
+            skipped.add(field.name)
+            continue
         try:
-            if field.is_relation:
-                relations.append(field.name)
-            elif isinstance(field, models.CharField | models.TextField) and value is not None and field.editable:
-                setattr(row, field.attname, clean_text(value, field.name, limit=field.max_length or TEXT_LENGTH))
-            elif isinstance(field, models.FloatField) and value is not None:
-                setattr(row, field.attname, clean_number(value, field.name))
+            _clean_value(row, field)
         except Invalid as refusal:
             faults += refusal.faults
+            skipped.add(field.name)
     try:
-        row.clean_fields(exclude={*relations, *row.unledgered, *(fault.field or "" for fault in faults)})
+        row.clean_fields(exclude=skipped)
     except ValidationError as error:
-        faults += [Fault(text, field) for field, messages in error.message_dict.items() for text in messages]
+        for name, messages in error.message_dict.items():
+            faults += [Fault(message, name) for message in messages]
     if faults:
         raise Invalid(faults=faults)
     return row
+
+
+def _clean_value(row: Ledgered, field: "models.Field[Any, Any]") -> None:
+    value = getattr(row, field.attname)
+    if value is None:
+        return
+    if isinstance(field, models.CharField | models.TextField) and field.editable:
+        setattr(row, field.attname, clean_text(value, field.name, limit=field.max_length or TEXT_LENGTH))
+    elif isinstance(field, models.FloatField):
+        setattr(row, field.attname, clean_number(value, field.name))
 
 
 def store(row: Row) -> Row:
@@ -93,18 +105,19 @@ def store(row: Row) -> Row:
     return row
 
 
-def change(row: Ledgered, **values: Any) -> dict[str, dict[str, Any]]:
+def change(row: Ledgered, **values: Any) -> dict[str, FieldChange]:
     """Set fields on the row as it now stands. Gives `from` and `to` of those that differ, for an event's data."""
     row.refresh_from_db()
     before = {name: getattr(row, name) for name in values}
     for name, value in values.items():
         setattr(row, name, value)
     check(row).save(update_fields=list(values))
-    return {
-        name: {"from": _shown(old), "to": _shown(getattr(row, name))}
-        for name, old in before.items()
-        if old != getattr(row, name) and name not in row.unledgered
-    }
+    changes: dict[str, FieldChange] = {}
+    for name, old in before.items():
+        new = getattr(row, name)
+        if old != new and name not in row.unledgered:
+            changes[name] = {"from": _shown(old), "to": _shown(new)}
+    return changes
 
 
 def _shown(value: Any) -> Any:

@@ -2,7 +2,7 @@
 
 
 def quote(name: str) -> str:
-    """The name of one of our own tables or columns, which has no quotation mark in it, as SQL."""
+    """A table's or column's name as SQL. It must have no quotation mark in it."""
     return f'"{name}"'
 
 

@@ -15,4 +15,5 @@ def dispatch(sweep: bool = True) -> None:
 
 @shared_task(name="bondtrack.run_job")
 def run_job(name: str, sweep: bool) -> None:
+    """Bring one job up to date."""
     follow(all_jobs()[name], sweep=sweep)

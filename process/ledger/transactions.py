@@ -26,11 +26,12 @@ def writing() -> Iterator[None]:
     It holds the ledger's head from the start, so whatever a service checks stays true until it commits,
     on both databases. Keep slow work outside it.
     """
-    if getattr(_state, "writing", False):
+    if is_writing():
         with transaction.atomic():
             yield
         return
-    with _sqlite_turn() if connection.vendor == "sqlite" else _silence_as_an_outage(), transaction.atomic():
+    guard = _sqlite_turn() if connection.vendor == "sqlite" else _silence_as_an_outage()
+    with guard, transaction.atomic():
         _lock_head()
         _state.writing = True
         try:
@@ -40,6 +41,7 @@ def writing() -> Iterator[None]:
 
 
 def is_writing() -> bool:
+    """Whether this thread is inside `writing()`."""
     return getattr(_state, "writing", False)
 
 
@@ -55,7 +57,7 @@ def _sqlite_turn() -> Iterator[None]:
 
 @contextmanager
 def _silence_as_an_outage() -> Iterator[None]:
-    """The driver calls it an internal error, but nothing was stored and the write can be sent again."""
+    """Report a writer that was ended for its silence as an outage: nothing was stored, and it can be sent again."""
     try:
         yield
     except InternalError as error:
@@ -86,20 +88,28 @@ def _lock_head() -> None:
 @contextmanager
 def reading() -> Iterator[None]:
     """See the database as it stood at one moment, without holding up writers. Don't write inside it."""
-    if connection.in_atomic_block or getattr(_state, "reading", False):
+    if not transaction.get_autocommit() or getattr(_state, "reading", False):
         yield
         return
     # Not `transaction.atomic`, which on SQLite would take the write lock.
     begin = "BEGIN DEFERRED" if connection.vendor == "sqlite" else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
     with connection.cursor() as cursor:
         cursor.execute(begin)
-    _state.reading, commit = True, False
+    _state.reading = True
     try:
         yield
-        # After a rollback, psycopg would forget its prepared statements.
-        commit = connection.vendor == "postgresql"
+    except BaseException:
+        transaction.rollback()
+        raise
+    else:
+        _end_reading()
     finally:
         _state.reading = False
-        if connection.connection is not None:
-            with connection.wrap_database_errors:
-                (connection.connection.commit if commit else connection.connection.rollback)()
+
+
+def _end_reading() -> None:
+    if connection.vendor == "postgresql":
+        # After a rollback, psycopg would forget its prepared statements.
+        transaction.commit()
+    else:
+        transaction.rollback()

@@ -1,8 +1,7 @@
 """Checking the hash chain, and every ledgered row against it, in bounded memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import orjson
@@ -12,10 +11,11 @@ from django.db.models import QuerySet
 
 from process.ledger.chain import content_digest, event_hash
 from process.ledger.models import GENESIS_HASH, Event, Head, Ledgered
-from process.ledger.statements import json_value
+from process.ledger.statements import StatedTable, json_value
 
 EVENTS_AT_ONCE = 100
 ROWS_AT_ONCE = 5000
+_TELLING_COLUMNS = ("serial", "code", "username", "step", "pad", "field")
 _HEADING = ("kind", "at", "actor", "subject_type", "subject", "fleet")
 
 
@@ -24,7 +24,7 @@ class Difference(Exception):
 
 
 def _read(rows: QuerySet[Any, Any], most: int) -> list[Any]:
-    """A date that is no date fails the whole query, so its row is then sought one by one."""
+    """The first rows of a query. A date that is no date fails the whole query, so its row is then sought."""
     try:
         return list(rows[:most])
     except (ValueError, DataError):
@@ -38,6 +38,7 @@ def _read(rows: QuerySet[Any, Any], most: int) -> list[Any]:
 
 
 def verify_chain() -> str:
+    """Check every event's digest, hash and heading, and the head. Gives a sentence, or raises `Difference`."""
     number, previous = 0, GENESIS_HASH
     for event in _events(newest_first=False):
         number += 1
@@ -51,7 +52,8 @@ def verify_chain() -> str:
             raise Difference(f"Event {number} ({event.kind}) was changed or inserted: its hash breaks the chain.")
         content = orjson.loads(event.content)
         for column in _HEADING:
-            if (found := json_value(getattr(event, column))) != content[column]:
+            found = json_value(getattr(event, column))
+            if found != content[column]:
                 raise Difference(f"Event {number} was changed: {column} is {found!r}, but was {content[column]!r}.")
         previous = event.hash
     head = Head.objects.first() or Head()
@@ -65,15 +67,20 @@ def verify_chain() -> str:
 
 
 def verify_rows() -> str:
-    """Newest events first, so that each row is compared with the last that was said of it."""
-    tables = {model._meta.label_lower: _Table(model) for model in apps.get_models() if issubclass(model, Ledgered)}
+    """Compare every ledgered row with its events. Gives a sentence, or raises `Difference`.
+
+    The newest events come first, so that each row is compared with the last that was said of it.
+    """
+    ledgered = [model for model in apps.get_models() if issubclass(model, Ledgered)]
+    tables = {model._meta.label_lower: _TableCheck(model) for model in ledgered}
     for event in _events(newest_first=True):
         for label, stated in orjson.loads(event.content)["rows"].items():
-            tables[label].expect(event, tuple(stated["columns"]), stated["rows"])
+            tables[label].expect(event, stated)
     for table in tables.values():
         table.compare()
-    if differences := [table.earliest for table in tables.values() if table.earliest]:
-        raise Difference(min(differences)[1])
+    mismatches = [table.earliest for table in tables.values() if table.earliest]
+    if mismatches:
+        raise Difference(min(mismatches).message)
     for table in tables.values():
         table.refuse_strangers()
     return f"{sum(table.count for table in tables.values()):,} rows agree with the ledger"
@@ -84,18 +91,31 @@ def _events(*, newest_first: bool) -> Iterator[Event]:
     page = _read(events, EVENTS_AT_ONCE)
     while page:
         yield from page
-        beyond = {"number__lt" if newest_first else "number__gt": page[-1].number}
-        page = _read(events.filter(**beyond), EVENTS_AT_ONCE)
+        last = page[-1].number
+        beyond = events.filter(number__lt=last) if newest_first else events.filter(number__gt=last)
+        page = _read(beyond, EVENTS_AT_ONCE)
 
 
 @dataclass(frozen=True, slots=True)
 class _Statement:
+    """What one event says that a row holds. `origin` names the event for people."""
+
     number: int
     origin: str
-    values: list[Any]
+    values: Sequence[Any]
 
 
-class _Table:
+@dataclass(frozen=True, order=True)
+class _Mismatch:
+    """A row that is not as the event with this number stated it."""
+
+    number: int
+    message: str
+
+
+class _TableCheck:
+    """Compares one model's rows with what events state, a batch at a time, and keeps the earliest mismatch."""
+
     def __init__(self, model: type[Ledgered]) -> None:
         self.model = model
         self.name = str(model._meta.verbose_name).capitalize()
@@ -103,14 +123,16 @@ class _Table:
         self.count = 0
         self.columns: tuple[str, ...] = ()
         self.waiting: dict[int, _Statement] = {}
-        self.earliest: tuple[int, str] | None = None
+        self.earliest: _Mismatch | None = None
 
-    def expect(self, event: Event, columns: tuple[str, ...], rows: list[list[Any]]) -> None:
+    def expect(self, event: Event, stated: StatedTable) -> None:
+        """Queue an event's rows for comparison, unless a newer event has stated them."""
+        columns = tuple(stated["columns"])
         if columns != self.columns:
             self.compare()
             self.columns = columns
         origin = f"event {event.number} ({event.kind}, {event.subject_type} {event.subject})"
-        for values in reversed(rows):
+        for values in reversed(stated["rows"]):
             pk = values[0]
             if pk >= len(self.vouched):
                 self.vouched.extend(bytes(pk + 1 - len(self.vouched)))
@@ -127,35 +149,51 @@ class _Table:
         rows = self.model._base_manager.filter(pk__in=list(self.waiting)).values_list(*self.columns)
         found = {row[0]: list(row) for row in _read(rows, len(self.waiting))}
         for pk, stated in self.waiting.items():
-            if found.get(pk) != stated.values and (difference := self._difference(stated, found.get(pk))):
-                self.earliest = min(filter(None, [self.earliest, (stated.number, difference)]))
+            row = found.get(pk)
+            if row == stated.values:
+                continue
+            if message := self._difference(stated, row):
+                self._keep_if_earliest(_Mismatch(stated.number, message))
         self.waiting = {}
 
+    def _keep_if_earliest(self, mismatch: _Mismatch) -> None:
+        if self.earliest is None or mismatch < self.earliest:
+            self.earliest = mismatch
+
     def _difference(self, stated: _Statement, row: list[Any] | None) -> str | None:
-        what = f"{self.name} {stated.values[0]}{self._describe(dict(zip(self.columns, stated.values, strict=True)))}"
+        """How a row differs from its statement. None if it only seemed to, because JSON holds times as text."""
         if row is None:
+            what = self._describe_stated(stated)
             return f"{what} was removed: {stated.origin} stored it."
         for column, was, found in zip(self.columns, stated.values, map(json_value, row), strict=True):
             if found != was:
+                what = self._describe_stated(stated)
                 return f"{what} was changed: {column} is {found!r:.200}, but {stated.origin} stored {was!r:.200}."
         return None
 
-    @staticmethod
-    def _describe(values: dict[str, Any]) -> str:
-        names = [
-            f"{key} {values[key]}" for key in ("serial", "code", "username", "step", "pad", "field") if values.get(key)
-        ]
-        return f" ({', '.join(names)})" if names else ""
+    def _describe_stated(self, stated: _Statement) -> str:
+        return self._describe(stated.values[0], dict(zip(self.columns, stated.values, strict=True)))
+
+    def _describe(self, pk: int, values: Mapping[str, object]) -> str:
+        """A row as people would look for it: `Coupon 7 (serial T3)`."""
+        names = [f"{column} {values[column]}" for column in _TELLING_COLUMNS if values.get(column)]
+        if not names:
+            return f"{self.name} {pk}"
+        return f"{self.name} {pk} ({', '.join(names)})"
 
     def refuse_strangers(self) -> None:
-        """Every stated row is there, so any further row was put there some other way."""
+        """Raise for the first row that no event stated. Call it once every stated row is known to be there."""
         rows = self.model._base_manager.order_by("pk")
         if rows.count() == self.count:
             return
         ids = rows.values_list("pk", flat=True)
         page = list(ids[:ROWS_AT_ONCE])
         while page:
-            for pk in islice((pk for pk in page if not (0 <= pk < len(self.vouched) and self.vouched[pk])), 1):
-                described = self._describe(dict(rows.filter(pk=pk).values()[0]))
-                raise Difference(f"{self.name} {pk}{described} was inserted: no event stored it.")
+            for pk in page:
+                if not self._is_vouched_for(pk):
+                    what = self._describe(pk, rows.filter(pk=pk).values()[0])
+                    raise Difference(f"{what} was inserted: no event stored it.")
             page = list(ids.filter(pk__gt=page[-1])[:ROWS_AT_ONCE])
+
+    def _is_vouched_for(self, pk: int) -> bool:
+        return 0 <= pk < len(self.vouched) and self.vouched[pk] == 1
