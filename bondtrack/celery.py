@@ -34,11 +34,12 @@ Channel.do_restore = False
 
 @signals.setup_logging.connect
 def keep_djangos_logging(**_: Any) -> None:
-    """Celery leaves logging alone when this signal has a receiver."""
+    """Keep Django's logging. Celery leaves it alone when this signal has a receiver."""
 
 
 @signals.beat_init.connect
 def schedule_sweeps(sender: Any, **_: Any) -> None:
+    """Give beat its one entry, the sweep of every job."""
     from process.ledger.jobs import SWEEP_SECONDS
 
     sweep = {"task": "bondtrack.dispatch", "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS}}

@@ -15,17 +15,20 @@ from process.rules.errors import Invalid
 
 
 def choice(name: str, choices: Sequence[str], default: str) -> str:
-    if (value := os.environ.get(name, "").upper() or default) not in choices:
+    """A variable that holds one of a few words, in capitals."""
+    value = os.environ.get(name, "").upper() or default
+    if value not in choices:
         raise Invalid(f"Give one of {', '.join(choices)}.", field=name)
     return value
 
 
 def flag(name: str) -> bool:
+    """A variable that is on or off. Unset, it is off."""
     return choice(name, ["1", "TRUE", "YES", "0", "FALSE", "NO"], "0") in ("1", "TRUE", "YES")
 
 
 def networks(name: str) -> list[IPv4Network | IPv6Network]:
-    """A list of networks, or a flag for all or none."""
+    """A variable that holds a list of networks, or a flag for all or none."""
     with suppress(Invalid):
         return [ip_network("0.0.0.0/0"), ip_network("::/0")] if flag(name) else []
     try:
@@ -35,6 +38,7 @@ def networks(name: str) -> list[IPv4Network | IPv6Network]:
 
 
 def time_zone() -> str:
+    """The name of the site's time zone."""
     name = os.environ.get("BONDTRACK_TIME_ZONE") or "UTC"
     try:
         return ZoneInfo(name).key
@@ -43,6 +47,7 @@ def time_zone() -> str:
 
 
 def redis_url() -> str:
+    """The broker's address, or an empty string for one bench."""
     url = os.environ.get("BONDTRACK_REDIS_URL", "")
     if url and not url.startswith(("redis://", "rediss://", "redis+socket://")):
         raise Invalid("Give redis://HOST:PORT/NUMBER.", field="BONDTRACK_REDIS_URL")
@@ -50,7 +55,9 @@ def redis_url() -> str:
 
 
 def database(data_dir: Path) -> dict[str, Any]:
-    if not (url := os.environ.get("BONDTRACK_DATABASE_URL")):
+    """Django's settings for the database: the PostgreSQL that the URL names, or else SQLite in the data folder."""
+    url = os.environ.get("BONDTRACK_DATABASE_URL")
+    if not url:
         pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA journal_size_limit=67108864"
         return {
             "ENGINE": "django.db.backends.sqlite3",
@@ -80,7 +87,7 @@ def data_folder() -> tuple[Path, str]:
 
 
 def _secret(path: Path) -> str:
-    """Linking a finished file into place lets two processes start at once."""
+    """The key in this file, made if there is none. Linking a finished file into place lets two processes start."""
     if not path.exists():
         draft = path.with_name(f"{path.name}.{secrets.token_hex(8)}")
         try:

@@ -8,6 +8,9 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
+from django.core.exceptions import MiddlewareNotUsed
+from django.http import HttpRequest, HttpResponse
+
 _SECRETS = [
     (re.compile(r"\bbt_[\w-]{12,}"), "bt_[hidden]"),
     (re.compile(r"\bwhsec_[\w+/=-]{12,}"), "whsec_[hidden]"),
@@ -28,6 +31,8 @@ def _hide_secrets(value: Any) -> Any:
 
 
 class JSONFormatter(logging.Formatter):
+    """Writes a record as one line of JSON, with tokens and passwords hidden."""
+
     def format(self, record: logging.LogRecord) -> str:
         line = {
             "at": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
@@ -42,24 +47,35 @@ class JSONFormatter(logging.Formatter):
         return json.dumps({name: _hide_secrets(value) for name, value in line.items()}, default=str)
 
 
-def log_requests(get_response: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    """Middleware. It leaves out the query, the headers and the body."""
-    if not requests.isEnabledFor(logging.INFO):
-        return get_response
+class RequestLogMiddleware:
+    """Logs each request, if the level is INFO. It leaves out the query, the headers and the body."""
 
-    def logged(request: Any) -> Any:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        if not requests.isEnabledFor(logging.INFO):
+            raise MiddlewareNotUsed
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
         started = time.perf_counter()
-        response = get_response(request)
-        # Asking who sent a request would query a database that may just have failed.
-        user = request.user if getattr(request, "auth", None) else getattr(request, "_cached_user", None)
+        response = self.get_response(request)
         fields = {
             "method": request.method,
             "path": request.path,
             "status_code": response.status_code,
             "ms": round(1000 * (time.perf_counter() - started), 1),
-            "user": getattr(user, "username", None) or None,
+            "user": _username(request) or None,
         }
         requests.info("Request", extra=fields)
         return response
 
-    return logged
+    def process_view(self, request: Any, view: Any, *_: Any) -> None:
+        """Note who asks for a page that needs a sign-in, whose user is about to be read anyway."""
+        if getattr(view, "login_required", True):
+            request.logged_username = request.user.get_username()
+
+
+def _username(request: Any) -> str:
+    """Who sent a request, if that is known already. Asking now would query a database that may just have failed."""
+    if hasattr(request, "auth"):  # DRF has authenticated it
+        return request.user.get_username()
+    return getattr(request, "logged_username", "")

@@ -1,7 +1,6 @@
 """The menu on every page, and where each person starts."""
 
 from functools import cache
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -9,6 +8,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 
 from process.rules.roles import May, Role, permissions_of
+from process.web.shapes import Context
 
 # A heading, and under it the label, URL name and permission of each page.
 MENU = {
@@ -50,16 +50,19 @@ MENU = {
 
 @cache
 def _menu_addresses() -> frozenset[str]:
-    return frozenset(reverse(name) for pages in MENU.values() for _, name, _ in pages)
+    addresses: set[str] = set()
+    for pages in MENU.values():
+        addresses.update(reverse(name) for _, name, _ in pages)
+    return frozenset(addresses)
 
 
 @cache
-def _frame(granted: frozenset[May], here: str) -> dict[str, Any]:
-    """Rendered once for each set of roles, because it would be a third of a list page's time."""
-    menu = [
-        (heading, [(label, reverse(name)) for label, name, needs in pages if needs in granted])
-        for heading, pages in MENU.items()
-    ]
+def _frame(granted: frozenset[May], here: str) -> Context:
+    """What surrounds every page. It is rendered once for each set of roles, or it would be a third of a list's time."""
+    menu = []
+    for heading, pages in MENU.items():
+        links = [(label, reverse(name)) for label, name, needs in pages if needs in granted]
+        menu.append((heading, links))
     return {
         "may": {permission.name: permission in granted for permission in May},
         "menu": render_to_string("menu.html", {"menu": menu, "here": here}),
@@ -67,12 +70,13 @@ def _frame(granted: frozenset[May], here: str) -> dict[str, Any]:
     }
 
 
-def context(request: HttpRequest) -> dict[str, Any]:
+def context(request: HttpRequest) -> Context:
     """What `base.html` needs, and `may`, by which a template shows a button: `{% if may.RECORD_STEPS %}`."""
     granted = permissions_of(request.user)
     return _frame(granted, request.path if request.path in _menu_addresses() else "")
 
 
 def home(request: HttpRequest) -> HttpResponse:
+    """Send someone who is only an operator to the queue, and everyone else to Today."""
     only_operator = getattr(request.user, "roles", None) == [Role.OPERATOR]
     return redirect("queue" if only_operator else "today")

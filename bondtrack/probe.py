@@ -6,6 +6,7 @@ from http.client import HTTPConnection
 
 
 def web(port: str) -> str | None:
+    """What is wrong with the server on this port, or None."""
     server = HTTPConnection("127.0.0.1", int(port), timeout=5)
     try:
         server.request("GET", "/healthz")
@@ -16,13 +17,14 @@ def web(port: str) -> str | None:
 
 
 def jobs() -> str | None:
+    """What is wrong with the background jobs, or None."""
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "bondtrack.settings")
     from bondtrack import startup
 
     startup.connect()
-    from bondtrack.status import worker
+    from bondtrack.status import check_worker
 
-    heartbeat = worker()
+    heartbeat = check_worker()
     return None if heartbeat.ok else heartbeat.detail
 
 

@@ -102,7 +102,7 @@ VERIFICATIONS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "bondtrack.logs.log_requests",
+    "bondtrack.logs.RequestLogMiddleware",
     "process.web.security.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "process.web.problems.ClosingSlashMiddleware",

@@ -1,6 +1,7 @@
 """The admins' status page: database, disk, broker, and how far behind the background jobs are."""
 
 import shutil
+import sqlite3
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -23,6 +24,8 @@ LITTLE_SPACE_BYTES = 10**9
 
 @dataclass(frozen=True)
 class HealthCheck:
+    """Whether one part of the installation works, with a sentence for the admin."""
+
     name: str
     ok: bool
     detail: str
@@ -32,17 +35,25 @@ def _is_recent(at: datetime | None) -> bool:
     return at is not None and timezone.now() - at < SILENT_AFTER
 
 
-def database() -> HealthCheck:
-    version = ".".join(map(str, connection.get_database_version()))
-    return HealthCheck("Database", True, f"{connection.display_name} {version}, holding {jobs.head_number():,} events.")
+def check_database() -> HealthCheck:
+    return HealthCheck("Database", True, f"{_database_version()}, holding {jobs.head_number():,} events.")
 
 
-def disk() -> HealthCheck:
+def _database_version() -> str:
+    if connection.vendor == "sqlite":
+        return f"SQLite {sqlite3.sqlite_version}"
+    with connection.cursor() as cursor:
+        cursor.execute("SHOW server_version_num")
+        major, minor = divmod(int(cursor.fetchone()[0]), 10_000)
+    return f"PostgreSQL {major}.{minor}"
+
+
+def check_disk() -> HealthCheck:
     free = shutil.disk_usage(settings.DATA_DIR).free
     return HealthCheck("Disk", free >= LITTLE_SPACE_BYTES, f"{free / 1e9:,.1f} GB free in {settings.DATA_DIR}.")
 
 
-def broker() -> HealthCheck:
+def check_broker() -> HealthCheck:
     if not settings.REDIS_URL:
         return HealthCheck("Broker", True, "None is needed: the jobs run in threads of the server.")
     import redis  # slow to import, and one bench never needs it
@@ -61,12 +72,17 @@ def broker() -> HealthCheck:
         )
 
 
-def worker() -> HealthCheck:
-    """Every job runs at every sweep, so the newest run is the heartbeat of beat, broker and worker together."""
+def check_worker() -> HealthCheck:
+    """Whether the jobs are running.
+
+    Every job runs at every sweep, so the newest run is the heartbeat of beat, broker and worker together.
+    """
     last = Cursor.objects.aggregate(last=Max("ran_at"))["last"]
     said = f"Last heartbeat {(timezone.now() - last).total_seconds():,.0f} s ago." if last else "No heartbeat yet."
+    if _is_recent(last):
+        return HealthCheck("Worker", True, said)
     advice = "Check that a Celery worker and beat are running." if settings.REDIS_URL else "See the server's log."
-    return HealthCheck("Worker", _is_recent(last), said if _is_recent(last) else f"{said} {advice}")
+    return HealthCheck("Worker", False, f"{said} {advice}")
 
 
 @require_safe
@@ -77,6 +93,6 @@ def page(request: HttpRequest) -> HttpResponse:
         {"name": name, "ran_at": ran.get(name), "ok": _is_recent(ran.get(name)), "waiting": job.backlog()}
         for name, job in jobs.all_jobs().items()
     ]
-    parts = [database(), disk(), broker(), worker()]
+    parts = [check_database(), check_disk(), check_broker(), check_worker()]
     context = {"title": "Status", "release": __version__, "parts": parts, "jobs": backlog}
     return render(request, "status/page.html", context)

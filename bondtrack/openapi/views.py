@@ -1,3 +1,5 @@
+"""The routes that serve the OpenAPI document, and the page on which to try it."""
+
 from functools import cache
 from typing import Any
 
@@ -10,15 +12,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from process.web.api import Endpoint
+from process.web.shapes import OpenApiPart
 
 
 @cache
-def document() -> dict[str, Any]:
-    """It takes about a second to make, and is the same for everyone."""
+def document() -> OpenApiPart:
+    """The OpenAPI document. It is kept, because it takes about a second to make and is the same for everyone."""
     return SchemaGenerator().get_schema(public=True)
 
 
 class OpenApiEndpoint(Endpoint):
+    """The OpenAPI document, for anyone who is signed in or has a token."""
+
     fleet_aware = True
 
     @extend_schema(exclude=True)
@@ -27,6 +32,8 @@ class OpenApiEndpoint(Endpoint):
 
 
 class ApiDocsPage(SpectacularSwaggerSplitView):
+    """Swagger UI. A browser that is not signed in is sent to sign in, where a program gets a 401."""
+
     url_name = "api-schema"
     template_name = "api_docs.html"
 

@@ -1,3 +1,5 @@
+"""The routes for people and tokens."""
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -5,21 +7,17 @@ from rest_framework.response import Response
 
 from process.ledger.coded import find
 from process.people import services
+from process.people.documents import MeDocument
 from process.people.listings import PeopleListing, TokenListing
 from process.people.models import User
 from process.rules.roles import May, Role
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
-from process.web.replies import row_reply
-from process.web.serializers import Body, Boolean, Code, Moment, Reply, Text
+from process.web.replies import document_reply, row_reply
+from process.web.serializers import Body, Boolean, Code, Moment, Text
 
 PersonReply = row_reply(PeopleListing)
 TokenReply = row_reply(TokenListing)
-
-
-class MeReply(Reply):
-    username = serializers.CharField()
-    roles = serializers.ListField(child=serializers.CharField())
 
 
 class PersonFields(Body):
@@ -58,12 +56,15 @@ class MeEndpoint(Endpoint):
 
     fleet_aware = True
 
-    @extend_schema(responses=MeReply)
+    @extend_schema(responses=document_reply(MeDocument))
     def get(self, request: Request) -> Response:
-        return Response({"username": self.actor.username, "roles": self.actor.roles})
+        document: MeDocument = {"username": self.actor.username, "roles": self.actor.roles}
+        return Response(document)
 
 
 class AdminEndpoint(Endpoint):
+    """The base of a route that only admins may read or write."""
+
     permission = read_permission = May.ADMINISTER
 
 

@@ -1,3 +1,5 @@
+"""The forms for signing in, and for managing people and tokens."""
+
 from typing import Any
 
 from django import forms
@@ -20,6 +22,8 @@ _ROLES = {
 
 
 class PasswordField(forms.CharField):
+    """A password, exactly as typed. An empty one is None."""
+
     def __init__(self, autocomplete: str = "new-password", **kwargs: Any) -> None:
         widget = forms.PasswordInput(attrs={"autocomplete": autocomplete})
         super().__init__(widget=widget, strip=False, empty_value=None, max_length=PASSWORD_LENGTH, **kwargs)
@@ -35,6 +39,7 @@ class ProvingForm(forms.Form):
         self.request = request
 
     def prove(self, username: str, password: str, complaint: str) -> User:
+        """The user whose password this is. If it is wrong, the form is invalid with `complaint`."""
         try:
             user = try_password(self.request, username, password)
         except Refusal as refusal:
@@ -75,6 +80,8 @@ class OwnPasswordForm(ProvingForm):
 
 
 class PersonForm(forms.Form):
+    """The fields that a new person and a changed one share."""
+
     full_name = forms.CharField(required=False, max_length=200)
     roles = forms.MultipleChoiceField(choices=_ROLES.items(), widget=forms.CheckboxSelectMultiple)
 

@@ -1,3 +1,5 @@
+"""People, their tokens and their qualifications."""
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.utils import timezone
@@ -8,11 +10,15 @@ from process.rules.inputs import CODE_LENGTH, fold
 
 
 class UserManager(BaseUserManager["User"]):
+    """Finds a user by name as codes are found, whatever the case or outer spaces."""
+
     def get_by_natural_key(self, username: str | None) -> "User":
         return self.get(key=fold(username or ""))
 
 
 class User(AbstractBaseUser, Coded):
+    """A person, or a program that holds tokens. Nobody is deleted, because records name them."""
+
     username = models.CharField(max_length=CODE_LENGTH, unique=True)
     full_name = models.CharField(max_length=200, blank=True)
     roles = models.JSONField(default=list)
@@ -30,7 +36,10 @@ class User(AbstractBaseUser, Coded):
 
 
 class Token(Ledgered):
-    """Only the hash is kept. A token is 256 random bits, so a fast hash is enough."""
+    """A secret with which a program acts as a user, perhaps read-only or in some fleets alone.
+
+    Only its hash is kept. The secret is 256 random bits, so a fast hash is enough.
+    """
 
     user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
     label = models.CharField(max_length=200, blank=True)
@@ -57,7 +66,7 @@ class SignInTry(models.Model):
 
 
 class Qualification(Ledgered):
-    """A person may do a step from one day through another, in the site's zone."""
+    """A grant that lets a person do a step, from one day through another in the site's zone."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="qualifications")
     step = models.CharField(max_length=CODE_LENGTH)

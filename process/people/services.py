@@ -29,6 +29,7 @@ def _require_admin(actor: User | None) -> None:
 
 
 def clean_roles(roles: Iterable[str]) -> list[str]:
+    """One or more known roles, each once and in their usual order."""
     given = set(roles)
     if not given or given - set(Role):
         raise Invalid(f"Give one or more of {', '.join(Role)}.", field="roles")
@@ -36,7 +37,7 @@ def clean_roles(roles: Iterable[str]) -> list[str]:
 
 
 def hash_password(password: str | None, user: User) -> str:
-    """None gives a hash that no password matches."""
+    """The hash to store, unless the password is too weak. None gives a hash that no password matches."""
     if password is not None:
         clean_text(password, "password", required=True, limit=PASSWORD_LENGTH)
         try:
@@ -55,7 +56,7 @@ def add_user(
     demo: bool = False,
     actor: User | None,
 ) -> User:
-    """With no password, the user can hold tokens but cannot sign in."""
+    """Add a person. With no password, they can hold tokens but cannot sign in."""
     _require_admin(actor)
     hashed = hash_password(password, User(username=username))
     with ledger.writing():
@@ -66,7 +67,7 @@ def add_user(
 
 
 def set_password(*, user: User, password: str, actor: User | None) -> None:
-    """This also ends the user's other sign-ins."""
+    """Set one's own password or, as an admin, another's. This also ends the user's other sign-ins."""
     if actor != user:
         _require_admin(actor)
     hashed = hash_password(password, user)
@@ -86,11 +87,13 @@ def change_user(
     password: str | None = None,
     actor: User | None,
 ) -> None:
-    """None leaves a value as it is."""
+    """Change a person, unless that would leave no admin. None leaves a value as it is."""
     _require_admin(actor)
     user.refresh_from_db()
     was_admin = may(user, May.ADMINISTER)
-    values = {"full_name": full_name, "roles": None if roles is None else clean_roles(roles), "is_active": is_active}
+    if roles is not None:
+        roles = clean_roles(roles)
+    values = {"full_name": full_name, "roles": roles, "is_active": is_active}
     changed = ledger.change(user, **{name: value for name, value in values.items() if value is not None})
     if was_admin and not any(may(person, May.ADMINISTER) for person in User.objects.all()):
         raise Conflict(f"{user} is the last admin. Make someone else an admin first.", code="last_admin")
@@ -106,19 +109,21 @@ def clear_ended_sessions() -> None:
 
 
 def fleet_codes() -> list[str]:
-    """From the ledger, because this app may not import fleets."""
+    """Every fleet's code. They come from the ledger, because this app may not import fleets."""
     return sorted(Event.objects.filter(kind="fleet.added").values_list("fleet", flat=True))
 
 
 def _fleet_keys(codes: Iterable[str]) -> list[str]:
-    known, given = set(map(fold, fleet_codes())), {fold(code): code for code in codes}
+    known = {fold(code) for code in fleet_codes()}
+    given = {fold(code): code for code in codes}
     if unknown := given.keys() - known:
         raise Invalid(f"There is no fleet {given[min(unknown)]!r}.", field="fleets")
     return sorted(given)
 
 
 def find_token(number: int) -> Token:
-    if (token := Token.objects.filter(pk=number).first()) is None:
+    token = Token.objects.filter(pk=number).first()
+    if token is None:
         raise NotFound(f"There is no token {number}.")
     return token
 
@@ -137,7 +142,7 @@ def add_token(
     expires_at: datetime | None = None,
     actor: User | None,
 ) -> tuple[Token, str]:
-    """Gives the token's row and its secret, which cannot be had again."""
+    """Make a token. Gives its row and its secret, which cannot be had again."""
     _require_admin(actor)
     if not user.is_active:
         raise Conflict(f"{user} is inactive, so a token would not work.", field="user")
@@ -145,8 +150,15 @@ def add_token(
         raise Invalid("Is in the past.", field="expires_at")
     secret = f"bt_{secrets.token_urlsafe(38)}"
     keys = None if fleets is None else _fleet_keys(fleets)
-    token = Token(user=user, label=label, read_only=read_only, fleets=keys, expires_at=expires_at)
-    token.prefix, token.hash = secret[:11], hash_token(secret)
+    token = Token(
+        user=user,
+        label=label,
+        prefix=secret[:11],
+        hash=hash_token(secret),
+        read_only=read_only,
+        fleets=keys,
+        expires_at=expires_at,
+    )
     ledger.store(token)
     ledger.append("token.added", actor=actor, subject=token, rows=[token], data={"user": user.username})
     return token, secret
@@ -154,7 +166,10 @@ def add_token(
 
 @ledger.writing()
 def revoke_token(*, token: Token, actor: User | None) -> None:
+    """Stop a token for good."""
     _require_admin(actor)
-    if ledger.change(token, revoked_at=timezone.now())["revoked_at"]["from"]:
+    token.refresh_from_db()
+    if token.revoked_at:
         raise Conflict(f"Token {token} is already revoked.")
+    ledger.change(token, revoked_at=timezone.now())
     ledger.append("token.revoked", actor=actor, subject=token, rows=[token], data={"user": token.user.username})

@@ -4,7 +4,7 @@ import logging
 import math
 import threading
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.contrib.auth import authenticate
@@ -31,13 +31,19 @@ _turns = [threading.Lock() for _ in range(64)]
 
 
 class TooManyTries(Refusal):
+    """A name or an address has had its share of wrong passwords for now."""
+
     status = 429
     code = "too_many_tries"
 
 
 def try_password(request: HttpRequest, username: str, password: str) -> Any:
-    """Gives the user, or None. A try counts before it is judged, so that many at once gain nothing."""
-    name, address = _disguised(username), client_address(request)
+    """The user with this name and password, or None.
+
+    A try counts before it is judged, so that many at once gain nothing.
+    """
+    name = _disguised(username)
+    address = client_address(request)
     with _turns[hash(name) % len(_turns)]:
         with writing():
             SignInTry.objects.filter(at__lte=timezone.now() - WINDOW).delete()
@@ -54,13 +60,16 @@ def try_password(request: HttpRequest, username: str, password: str) -> Any:
 
 @dataclass(frozen=True)
 class Signature:
-    """Stands for a person having just given their password again."""
+    """Proof that a person has just given their password again."""
 
     user: User
 
 
 def sign(request: HttpRequest, password: str) -> Signature:
-    """Call it before a write's transaction, which would undo the count of a wrong try."""
+    """The signature of the person who is signed in, if this is their password.
+
+    Call it before a write's transaction, which would undo the count of a wrong try.
+    """
     user = try_password(request, request.user.get_username(), password)
     if user is None:
         raise Forbidden("This is not your password.", field="password", code="wrong_password")
@@ -68,11 +77,12 @@ def sign(request: HttpRequest, password: str) -> Signature:
 
 
 def forget_tries(username: str) -> None:
+    """Clear the count of wrong passwords for a name, at every address."""
     SignInTry.objects.filter(name=_disguised(username)).delete()
 
 
 def _disguised(username: str) -> str:
-    """Sooner or later someone types their password as their name."""
+    """A keyed hash of a name, because sooner or later someone types their password as their name."""
     return salted_hmac(__name__, fold(username), algorithm="sha256").hexdigest()
 
 
@@ -83,6 +93,10 @@ def _refuse_past_limit(name: str, address: str) -> None:
         (Q(address=address), TRIES_AT_ADDRESS),
     ]
     times = SignInTry.objects.order_by("-at").values_list("at", flat=True)
-    if blocking := [at for tries, most in limits for at in times.filter(tries)[most - 1 : most]]:
+    blocking: list[datetime] = []
+    for tries, most in limits:
+        # A limit that is reached lifts when this try leaves the window.
+        blocking += times.filter(tries)[most - 1 : most]
+    if blocking:
         minutes = math.ceil((max(blocking) + WINDOW - timezone.now()) / timedelta(minutes=1))
         raise TooManyTries(f"Too many wrong passwords. Try again in {minutes} min, or ask an admin for a new one.")

@@ -1,3 +1,5 @@
+"""The pages for signing in, and for managing people and tokens."""
+
 from typing import Any
 
 from django import forms
@@ -15,9 +17,12 @@ from process.rules.roles import May
 from process.web.forms import ActionPage
 from process.web.listing import time_bound
 from process.web.lists import ListPage
+from process.web.shapes import FormValues
 
 
 class SignInPage(LoginView):
+    """Signs a person in, within the limit on guessing passwords."""
+
     template_name = "people/sign_in.html"
     form_class = SignInForm  # type: ignore[assignment]
 
@@ -30,6 +35,8 @@ class SignInPage(LoginView):
 
 
 class OwnPasswordPage(ActionPage):
+    """Changes the password of the person who is signed in."""
+
     permission = May.READ
     form_class = OwnPasswordForm
     title = "Change your password"
@@ -39,7 +46,7 @@ class OwnPasswordPage(ActionPage):
     def get_form_kwargs(self) -> dict[str, Any]:
         return {**super().get_form_kwargs(), "request": self.request}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         services.set_password(user=self.actor, password=values["password"], actor=self.actor)
         update_session_auth_hash(self.request, self.actor)
         return "/", "Your password is changed."
@@ -59,12 +66,14 @@ class AddPersonPage(ActionPage):
     title = "Add a person"
     submit = "Add"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         user = services.add_user(**values, actor=self.actor)
         return reverse("people"), f"Added {user}."
 
 
 class PersonPage(ActionPage):
+    """Changes a person's name, roles or password, or makes them inactive."""
+
     permission = May.ADMINISTER
     form_class = PersonChangeForm
     template_name = "people/person.html"
@@ -75,7 +84,7 @@ class PersonPage(ActionPage):
         self.title = self.user.display_name
         self.initial = {name: getattr(self.user, name) for name in ("full_name", "roles", "is_active")}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         user = self.user
         services.change_user(user=user, **values, actor=self.actor)
         if user != self.actor:
@@ -93,23 +102,30 @@ class TokensPage(ListPage):
 
 
 class AddTokenPage(ActionPage):
+    """Makes a token, and shows its secret this once."""
+
     permission = May.ADMINISTER
     form_class = NewTokenForm
     title = "Make a token"
     submit = "Make token"
     secret_template = "people/new_token.html"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         last_day = values["expires_at"]
-        limits: dict[str, Any] = {
-            "fleets": values["fleets"] or None,
-            "expires_at": last_day and time_bound(str(last_day), "until"),
-        }
-        token, self.secret = services.add_token(**values | limits, actor=self.actor)
+        token, self.secret = services.add_token(
+            user=values["user"],
+            label=values["label"],
+            read_only=values["read_only"],
+            fleets=values["fleets"] or None,
+            expires_at=time_bound(str(last_day), "until") if last_day else None,
+            actor=self.actor,
+        )
         return reverse("tokens"), f"Made a token for {token.user}. It is shown only once."
 
 
 class RevokeTokenPage(ActionPage):
+    """Says whose a token is, and revokes it."""
+
     permission = May.ADMINISTER
     form_class = forms.Form
     submit = "Revoke"
@@ -121,6 +137,6 @@ class RevokeTokenPage(ActionPage):
         effect = "It is already revoked." if token.revoked_at else "Revoking it stops it at once, and for good."
         self.intro = f"It belongs to {token.user.display_name}{use}. {effect}"
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         services.revoke_token(token=self.token, actor=self.actor)
         return reverse("tokens"), f"Revoked token {self.token}."

@@ -14,6 +14,8 @@ CLOCK_SKEW = timedelta(seconds=30)
 EARLIEST_TIME = datetime(1970, 1, 1, tzinfo=UTC)
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+# The Unicode categories of controls, format marks, and line and paragraph separators.
+_INVISIBLE = ("Cc", "Cf", "Zl", "Zp")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 # Full-width forms and the minus sign. Not all of NFKC, which would read 5² as 52.
 _PLAIN_SIGNS = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
@@ -25,10 +27,13 @@ def fold(code: str) -> str:
 
     A slash cannot stand in a URL's path, so a tilde stands for it there and counts as the same.
     """
-    return _UNSTORABLE.sub("\ufffd", unicodedata.normalize("NFKC", code).casefold()).strip().replace("/", "~")
+    folded = unicodedata.normalize("NFKC", code).casefold()
+    storable = _UNSTORABLE.sub("\ufffd", folded)
+    return storable.strip().replace("/", "~")
 
 
 def clean_text(text: str, field: str, *, required: bool = False, limit: int = TEXT_LENGTH) -> str:
+    """Text as it is stored: trimmed, within its limit, and with nothing that a database cannot hold."""
     text = text.strip()
     if _UNSTORABLE.search(text):
         raise Invalid("Holds a NUL or a broken character. Type it again.", field=field)
@@ -42,14 +47,16 @@ def clean_text(text: str, field: str, *, required: bool = False, limit: int = TE
 def clean_code(code: str, field: str) -> str:
     """A serial or code as it will be shown: trimmed, on one line, and usable in a URL."""
     code = clean_text(code, field, required=True, limit=CODE_LENGTH)
-    if not code.isprintable() and any(unicodedata.category(char) in ("Cc", "Cf", "Zl", "Zp") for char in code):
+    if not code.isprintable() and any(unicodedata.category(char) in _INVISIBLE for char in code):
         raise Invalid("Holds a tab, a line break or an invisible character. Type it again.", field=field)
-    if not fold(code).strip(".") or "\\" in fold(code) or len(fold(code)) > CODE_LENGTH:
+    key = fold(code)
+    if not key.strip(".") or "\\" in key or len(key) > CODE_LENGTH:
         raise Invalid(f"Use up to {CODE_LENGTH} characters, not only dots, and no backslash.", field=field)
     return code
 
 
 def clean_number(value: object, field: str) -> float:
+    """A finite number of a sane size, as a float. Booleans and text are refused."""
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise Invalid("Give a number.", field=field)
     # Size first: math.isnan overflows on a huge integer.

@@ -8,6 +8,8 @@ from process.rules.errors import Forbidden
 
 
 class Role(StrEnum):
+    """A job that a person has. One person may have several."""
+
     OPERATOR = auto()
     ENGINEER = auto()
     QUALITY = auto()
@@ -55,7 +57,7 @@ def _granted(*roles: str) -> frozenset[May]:
 
 
 def permissions_of(actor: Any) -> frozenset[May]:
-    """`actor` is a user, or Django's anonymous stand-in, which is never active."""
+    """All that an actor may do. `actor` is a user, or Django's anonymous stand-in, which is never active."""
     return _granted(*actor.roles) if actor.is_active else frozenset()
 
 
@@ -64,6 +66,7 @@ def may(actor: Any, permission: May) -> bool:
 
 
 def require(actor: Any, permission: May) -> None:
+    """Refuse unless the actor has the permission."""
     if not may(actor, permission):
         roles = " or ".join(permission.roles)
         raise Forbidden(f"To {permission.action} you need the {roles} role. Ask an admin.")

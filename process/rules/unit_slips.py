@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median_high, median_low
 
 # A slip is a factor of 1,000, but the coupon behind it may be several times weaker or stronger than its neighbours.
 SUSPECT_RATIO = 100
@@ -10,7 +11,10 @@ SUSPECT_RATIO = 100
 
 @dataclass(frozen=True)
 class UnitSlip:
-    """`index` is the place in the strengths that were checked; `typical_mpa` is what they were compared with."""
+    """A strength that is probably in the wrong unit.
+
+    `index` is its place in the strengths that were checked; `typical_mpa` is what it was compared with.
+    """
 
     index: int
     strength_mpa: float
@@ -26,10 +30,12 @@ def find_unit_slips(strengths: Sequence[float], neighbours: Sequence[float] = ()
     is queried against the other.
     """
     new = {index: value for index, value in enumerate(strengths) if 0 < value < math.inf}
-    pool = sorted([value for value in neighbours if 0 < value < math.inf] or new.values())
+    stored = [value for value in neighbours if 0 < value < math.inf]
+    pool = stored or list(new.values())
     if not pool:
         return ()
-    low, high = pool[(len(pool) - 1) // 2], pool[len(pool) // 2]
+    low = median_low(pool)
+    high = median_high(pool)
     slips = []
     for index, value in new.items():
         if value >= SUSPECT_RATIO * low:
@@ -41,8 +47,9 @@ def find_unit_slips(strengths: Sequence[float], neighbours: Sequence[float] = ()
 
 def _slip(index: int, value: float, typical: float, unit: str) -> UnitSlip:
     ratio = float(f"{max(value / typical, typical / value):.2g}")
+    direction = "more" if value > typical else "less"
     message = (
-        f"{value:g} MPa is about {ratio:,g} times {'more' if value > typical else 'less'} than similar coupons "
+        f"{value:g} MPa is about {ratio:,g} times {direction} than similar coupons "
         f"({typical:g} MPa). Check the unit: is it in {unit}?"
     )
     return UnitSlip(index, value, typical, message)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection, Sequence
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypedDict, TypeVar
 
 import orjson
 from django.conf import settings
@@ -21,12 +21,22 @@ from process.rules.errors import Forbidden, Invalid, TooLarge
 from process.rules.roles import May, require
 from process.web.idempotency import once, request_fingerprint
 from process.web.serializers import one_or_many
+from process.web.shapes import BodyValues
 
 Row = TypeVar("Row", bound=Model)
 Rows = TypeVar("Rows", bound=QuerySet[Model, Any])
 
 
+class _StoredAnswer(TypedDict):
+    """What is kept of an answer, to repeat it for the same idempotency key."""
+
+    status: int
+    data: Any
+
+
 class JSONRenderer(BaseRenderer):
+    """Writes an answer with orjson, which also takes dates, enums and NumPy's values."""
+
     media_type = "application/json"
     format = "json"
     charset = None
@@ -36,7 +46,10 @@ class JSONRenderer(BaseRenderer):
 
 
 class JSONParser(BaseParser):
-    """Lets `NaN` and `1e999` through as floats, so that the refusal can name their field and pad."""
+    """Reads a JSON body of a limited size, in which no member is given twice.
+
+    It lets `NaN` and `1e999` through as floats, so that the refusal can name their field and pad.
+    """
 
     media_type = "application/json"
 
@@ -62,15 +75,16 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 class AnyAccept(DefaultContentNegotiation):
-    """Each route has one way to answer, so `Accept` and `?format=` are not DRF's to judge."""
+    """Content negotiation that ignores `Accept` and `?format=`, because each route has one way to answer."""
 
     def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
         return renderers[0], renderers[0].media_type
 
 
 class Endpoint(APIView):
-    """`permission` is what a write needs. The service checks it again; this refuses before the body is read.
+    """An API route.
 
+    `permission` is what a write needs. The service checks it again; this refuses before the body is read.
     A token limited to fleets is refused unless the route sets `fleet_aware`, and so promises to pass
     everything that it reads through `visible`. `shown_once` names secrets that a repeated answer leaves out.
     `other_problems` are the error statuses that this route gives beyond those of every read or write.
@@ -96,9 +110,12 @@ class Endpoint(APIView):
         return getattr(self.request.auth, "fleets", None)
 
     def visible(self, rows: Rows, fleet: str = "fleet") -> Rows:
-        """`fleet` is the path from these rows to their fleet, and empty for fleets themselves."""
+        """The rows that this request may see. `fleet` is the path to their fleet, and empty for fleets themselves."""
         keys = self.fleet_keys
-        return rows if keys is None else rows.filter(**{f"{fleet}__key__in".lstrip("_"): keys})
+        if keys is None:
+            return rows
+        lookup = f"{fleet}__key__in" if fleet else "key__in"
+        return rows.filter(**{lookup: keys})
 
     def find_visible(self, model: type[Row], code: str, fleet: str = "fleet", related: tuple[str, ...] = ()) -> Row:
         """The row with this code, among the `visible` ones. `related` is as for `select_related`."""
@@ -107,10 +124,12 @@ class Endpoint(APIView):
         return find(self.visible(model._default_manager.all(), fleet), code, related=related)
 
     def require_every_fleet(self) -> None:
+        """Refuse a token that is limited to fleets."""
         if self.fleet_keys is not None:
             raise Forbidden("This token is limited to fleets, and this request is not about one of them.")
 
     def refuse_other_parameters(self, *known: str, repeatable: Collection[str] = ()) -> None:
+        """Refuse a query parameter that is not `known`, or that is given twice and not `repeatable`."""
         for name, values in self.request.query_params.lists():
             if name not in known:
                 raise Invalid(f"Unknown parameter. Known: {', '.join(known)}.", field=name[:80])
@@ -118,6 +137,7 @@ class Endpoint(APIView):
                 raise Invalid("Is given twice.", field=name)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        """Check the role and the token's limits before the handler runs, and make a write with a key act once."""
         super().initial(request, *args, **kwargs)
         method = (request.method or "").lower()
         if not self.fleet_aware:
@@ -130,31 +150,40 @@ class Endpoint(APIView):
         require(request.user, self.permission)
         if self.permission is not May.READ and getattr(request.auth, "read_only", False):
             raise Forbidden("This token is read-only.")
-        if (key := request.headers.get("Idempotency-Key")) is not None:
+        key = request.headers.get("Idempotency-Key")
+        if key is not None:
             setattr(self, method, self._once(key, getattr(self, method)))
 
     def _once(self, key: str, handler: Callable[..., Response]) -> Callable[..., Response]:
         def handle(request: Request, *args: Any, **kwargs: Any) -> Response:
-            first: list[Response] = []
+            fresh: Response | None = None
 
-            def act() -> dict[str, Any]:
-                first.append(response := handler(request, *args, **kwargs))
-                kept = {**response.data, **dict.fromkeys(self.shown_once)} if self.shown_once else response.data
-                return {"status": response.status_code, "data": kept}
+            def act() -> _StoredAnswer:
+                nonlocal fresh
+                fresh = handler(request, *args, **kwargs)
+                return {"status": fresh.status_code, "data": self._without_secrets(fresh.data)}
 
             asked = request_fingerprint(f"{request.method} {request.get_full_path()} {self.fleet_keys}", request.data)
-            answer, repeated = once(user=request.user, key=key, request=asked, act=act)
-            return Response(**answer, headers={"Idempotent-Replayed": "true"}) if repeated else first[0]
+            stored = once(user=request.user, key=key, request=asked, act=act)
+            if fresh is not None:
+                return fresh
+            return Response(stored["data"], stored["status"], headers={"Idempotent-Replayed": "true"})
 
         return handle
 
-    def body(self, shape: type[Serializer[Any]], *, partial: bool = False) -> dict[str, Any]:
+    def _without_secrets(self, data: Any) -> Any:
+        if not self.shown_once:
+            return data
+        return {**data, **dict.fromkeys(self.shown_once)}
+
+    def body(self, shape: type[Serializer[Any]], *, partial: bool = False) -> BodyValues:
+        """The request's body, checked against its shape."""
         serializer = shape(data=self.request.data, partial=partial)
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
 
-    def bodies(self, shape: type[Serializer[Any]], *, most: int) -> list[dict[str, Any]]:
-        """For a route that takes one object or a list of them."""
+    def bodies(self, shape: type[Serializer[Any]], *, most: int) -> list[BodyValues]:
+        """The request's bodies, for a route that takes one object or a list of them."""
         if not isinstance(self.request.data, list):
             return [self.body(shape)]
         serializer = shape(data=one_or_many(self.request.data, most=most), many=True)

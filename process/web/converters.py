@@ -1,17 +1,25 @@
-from django.urls.converters import StringConverter
+"""The kinds of argument that a URL pattern may name."""
 
 
-class CodeConverter(StringConverter):
-    """`<code:name>` in a URL. `process.rules.inputs.fold` reads the tilde back."""
+class CodeConverter:
+    """`<code:name>`: a code or serial. A tilde stands for a slash, and `process.rules.inputs.fold` reads it back."""
+
+    regex = "[^/]+"
+
+    def to_python(self, value: str) -> str:
+        return value
 
     def to_url(self, value: object) -> str:
         return str(value).replace("/", "~")
 
 
-class IdConverter(StringConverter):
+class IdConverter:
     """`<id:name>`: a row's number, short enough for either database."""
 
     regex = "[0-9]{1,18}"
 
-    def to_python(self, value: str) -> int:  # type: ignore[override]
+    def to_python(self, value: str) -> int:
         return int(value)
+
+    def to_url(self, value: object) -> str:
+        return str(value)

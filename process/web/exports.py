@@ -21,12 +21,14 @@ from process.rules.errors import Invalid, TooLarge
 AT_ONCE = 500
 XLSX_ROWS = 200_000
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
-Table = Iterable[Sequence[Any]]
+ExportedRows = Iterable[Sequence[Any]]
 
 
-def export(kind: str, name: str, header: Sequence[str], rows: Table) -> HttpResponseBase:
+def export(kind: str, name: str, header: Sequence[str], rows: ExportedRows) -> HttpResponseBase:
+    """A download of the rows. `kind` is csv or xlsx, and `name` is the file's, without its ending."""
     if kind == "xlsx":
         return FileResponse(
             _workbook(header, rows), as_attachment=True, filename=f"{name}.xlsx", content_type=XLSX_TYPE
@@ -38,7 +40,8 @@ def export(kind: str, name: str, header: Sequence[str], rows: Table) -> HttpResp
     return response
 
 
-def csv_chunks(header: Sequence[str], rows: Table) -> Iterator[bytes]:
+def csv_chunks(header: Sequence[str], rows: ExportedRows) -> Iterator[bytes]:
+    """A CSV file in pieces, so that no more than a batch of rows is in memory."""
     # Without a byte-order mark, Excel reads UTF-8 as a Windows code page.
     yield b"\xef\xbb\xbf"
     remaining = iter(rows)
@@ -51,9 +54,12 @@ def csv_chunks(header: Sequence[str], rows: Table) -> Iterator[bytes]:
 
 
 def _flat(value: Any) -> Any:
+    """A value for one cell: a list or a dictionary becomes text."""
     if isinstance(value, list) and all(isinstance(item, str) for item in value):
         return ", ".join(value)
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False)
+    return value
 
 
 def _csv_cell(value: Any) -> Any:
@@ -61,10 +67,12 @@ def _csv_cell(value: Any) -> Any:
     if isinstance(value, datetime):
         return timezone.localtime(value).isoformat(timespec="seconds")
     # CSV has no types. A leading apostrophe keeps a spreadsheet from running the text as a formula.
-    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
+        return f"'{value}"
+    return value
 
 
-def _workbook(header: Sequence[str], rows: Table) -> Any:
+def _workbook(header: Sequence[str], rows: ExportedRows) -> Any:
     from openpyxl import Workbook  # slow to import, and seldom needed
     from openpyxl.cell import WriteOnlyCell
 
@@ -88,12 +96,18 @@ def _workbook(header: Sequence[str], rows: Table) -> Any:
     return file
 
 
-def _within_limit(header: Sequence[str], rows: Table) -> Iterator[Sequence[Any]]:
-    """Writing cells is slow, so the rows are counted first. They wait on disk, not in memory."""
-    remaining, count, batches = iter(rows), 0, 0
+def _within_limit(header: Sequence[str], rows: ExportedRows) -> Iterator[Sequence[Any]]:
+    """The header and the rows, unless there are too many for a workbook.
+
+    Writing cells is slow, so the rows are counted first. They wait on disk, not in memory.
+    """
+    remaining = iter(rows)
+    count = 0
+    batches = 0
     with tempfile.TemporaryFile() as waiting:
         while batch := list(islice(remaining, AT_ONCE)):
-            if (count := count + len(batch)) > XLSX_ROWS:
+            count += len(batch)
+            if count > XLSX_ROWS:
                 raise TooLarge(f"An xlsx export holds at most {XLSX_ROWS:,} rows. Filter the list, or export CSV.")
             pickle.dump(batch, waiting)
             batches += 1

@@ -15,6 +15,7 @@ from process.rules.errors import Conflict, Invalid, Refusal
 from process.rules.inputs import CODE_LENGTH, TEXT_LENGTH, parse_number
 from process.rules.roles import May, require
 from process.web.idempotency import once, request_fingerprint
+from process.web.shapes import Context, FormValues
 
 KEY_FIELD = "submission"
 
@@ -25,7 +26,8 @@ class NumberField(forms.CharField):
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
 
     def to_python(self, value: Any) -> Any:
-        if not (text := super().to_python(value)):
+        text = super().to_python(value)
+        if not text:
             return None
         try:
             return parse_number(text, "")
@@ -34,6 +36,8 @@ class NumberField(forms.CharField):
 
 
 class CodeField(forms.CharField):
+    """A code or serial, typed or scanned, which the browser must not correct."""
+
     widget = forms.TextInput(attrs={"autocomplete": "off", "autocapitalize": "off", "spellcheck": "false"})
 
     def __init__(self, **kwargs: Any) -> None:
@@ -41,6 +45,8 @@ class CodeField(forms.CharField):
 
 
 class NoteField(forms.CharField):
+    """A few lines of free text."""
+
     widget = forms.Textarea(attrs={"rows": 3})
 
     def __init__(self, **kwargs: Any) -> None:
@@ -48,6 +54,8 @@ class NoteField(forms.CharField):
 
 
 class DayField(forms.DateField):
+    """A date, with the browser's date picker."""
+
     widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
     input_formats = ["%Y-%m-%d"]
 
@@ -60,6 +68,8 @@ class MomentField(forms.DateTimeField):
 
 
 class ReasonForm(forms.Form):
+    """A form that asks only why."""
+
     reason = NoteField()
 
 
@@ -91,10 +101,10 @@ class ActionPage(FormView):
         return self.request.user
 
     def load(self, *args: Any, **kwargs: Any) -> None:
-        """Takes the URL's arguments."""
+        """Find the objects that the URL's arguments name."""
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        """Gives the address to go to, and a sentence that says what was done."""
+    def act(self, values: FormValues) -> tuple[str, str]:
+        """Call the service. Gives the address to go to, and a sentence that says what was done."""
         raise NotImplementedError
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
@@ -102,14 +112,14 @@ class ActionPage(FormView):
         self.load(**kwargs)
         return super().dispatch(request, *args, **kwargs)
 
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+    def get_context_data(self, **kwargs: Any) -> Context:
         shared = {"title": self.title, "intro": self.intro, "submit": self.submit, KEY_FIELD: secrets.token_hex(16)}
         return super().get_context_data(**shared | kwargs)
 
     def form_invalid(self, form: forms.BaseForm, status: int = 400) -> HttpResponse:
         return self.render_to_response(self.get_context_data(form=form), status=status)
 
-    def act_once(self, values: dict[str, Any]) -> Any:
+    def act_once(self, values: FormValues) -> Any:
         """What `act` gives, or what it gave when this same form was sent before."""
         request = self.request
         try:
@@ -118,7 +128,7 @@ class ActionPage(FormView):
                 key=request.POST.get(KEY_FIELD) or secrets.token_hex(16),
                 request=request_fingerprint(request.get_full_path(), request.POST, request.FILES),
                 act=lambda: self.act(values),
-            )[0]
+            )
         except Conflict as refusal:
             if refusal.code != "idempotency_key_reused":
                 raise

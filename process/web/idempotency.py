@@ -21,6 +21,7 @@ _LEFT_OUT = re.compile("password|csrfmiddlewaretoken")
 
 
 def request_fingerprint(path: str, *bodies: Any) -> str:
+    """A digest by which to tell whether two requests with one key are the same. Passwords are left out."""
     return sha256(json.dumps([path, *map(_comparable, bodies)], sort_keys=True).encode()).hexdigest()
 
 
@@ -40,10 +41,10 @@ def _digest(value: Any) -> Any:
     return digest
 
 
-def once(*, user: Any, key: str, request: str, act: Callable[[], Any]) -> tuple[Any, bool]:
-    """Give what `act` gave the first time for this key, and whether this is a repeat.
+def once(*, user: Any, key: str, request: str, act: Callable[[], Any]) -> Any:
+    """Call `act` and give its answer, or give the stored answer if this person has used this key before.
 
-    A refusal stores nothing, so its key is free for another try.
+    `request` is a `request_fingerprint`. A refusal stores nothing, so its key is free for another try.
     """
     if not (0 < len(key) <= KEY_LENGTH and key.isascii() and key.isprintable()):
         raise Invalid(f"Use 1 to {KEY_LENGTH} printable ASCII characters.", field="Idempotency-Key")
@@ -54,7 +55,8 @@ def once(*, user: Any, key: str, request: str, act: Callable[[], Any]) -> tuple[
         if first is None:
             answer = act()
             Answer.objects.create(user=user, key=key, fingerprint=request, body=orjson.dumps(answer).decode())
-            return answer, False
-    if first[0] != request:
+            return answer
+    first_request, first_answer = first
+    if first_request != request:
         raise Conflict("This key was already used for a different request.", code="idempotency_key_reused")
-    return orjson.loads(first[1]), True
+    return orjson.loads(first_answer)

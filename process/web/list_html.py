@@ -13,6 +13,7 @@ from django.utils.safestring import mark_safe
 
 from process.rules import wording
 from process.web.listing import Column, Listing
+from process.web.shapes import ListedRow
 from process.web.templatetags.bondtrack import tag
 
 # A cell up to this long stays on one line, so that no code or date breaks at its hyphens.
@@ -20,6 +21,7 @@ LONGEST_UNBROKEN = 22
 
 
 def table_filters(columns: Sequence[Column], query: Mapping[str, Any]) -> str:
+    """The inputs of the filter form, holding what the query asks for."""
     return mark_safe("".join(_filter(column, query.get(column.key, "")) for column in columns if column.filter))
 
 
@@ -27,57 +29,78 @@ def _filter(column: Column, value: str) -> str:
     given = f'name="{column.key}" value="{escape(value)}"'
     if not column.label:
         return f'<input type="hidden" {given}>' if value else ""
-    if not (options := column.options):
+    options = column.options
+    if not options:
         return f'<label>{escape(column.label)} <input {given} size="9" maxlength="200"></label>'
-    choices = "".join(
-        f'<option value="{escape(option)}"{" selected" * (option == value)}>{escape(words)}</option>'
-        for option, words in [("", "any"), *options]
-    )
+    choices = "".join(_option(option, words, value) for option, words in [("", "any"), *options])
     return f'<label>{escape(column.label)} <select name="{column.key}">{choices}</select></label>'
 
 
+def _option(value: str, words: str, chosen: str) -> str:
+    selected = " selected" if value == chosen else ""
+    return f'<option value="{escape(value)}"{selected}>{escape(words)}</option>'
+
+
 def table_headings(columns: Sequence[Column], listing: Listing, query: Mapping[str, Any]) -> str:
-    """Each links to the list sorted by it, with the filters kept."""
+    """The table's heading cells. Each links to the list sorted by its column, with the filters kept."""
     kept = "".join(f"{urlencode({name: query[name]})}&amp;" for name in query if name not in ("sort", "offset"))
-    sort, sortable, cells = query.get("sort", ""), listing.sortable(), []
+    sort = query.get("sort", "")
+    sortable = listing.sortable()
+    cells = []
     for column in columns:
-        order = {column.key: "ascending", f"-{column.key}": "descending"}.get(sort)
         label = escape(column.label)
         if column.key in sortable:
-            label = f'<a href="?{kept}sort={"-" * (order == "ascending")}{column.key}">{label}</a>'
-        cells.append(f'<th scope="col" aria-sort="{order}">{label}</th>' if order else f'<th scope="col">{label}</th>')
+            next_sort = f"-{column.key}" if sort == column.key else column.key
+            label = f'<a href="?{kept}sort={next_sort}">{label}</a>'
+        if sort == column.key:
+            cells.append(f'<th scope="col" aria-sort="ascending">{label}</th>')
+        elif sort == f"-{column.key}":
+            cells.append(f'<th scope="col" aria-sort="descending">{label}</th>')
+        else:
+            cells.append(f'<th scope="col">{label}</th>')
     return mark_safe("".join(cells))
 
 
-def table_rows(columns: Sequence[Column], rows: list[dict[str, Any]]) -> str:
+def table_rows(columns: Sequence[Column], rows: list[ListedRow]) -> str:
+    """The rows of the table's body."""
     zone = timezone.get_current_timezone()
-    cells = zip(*(_cells(column, rows, zone) for column in columns), strict=True)
-    return mark_safe("".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in cells))
+    by_column = [_cells(column, rows, zone) for column in columns]
+    by_row = zip(*by_column, strict=True)
+    return mark_safe("".join(f"<tr><td>{'</td><td>'.join(cells)}</td></tr>" for cells in by_row))
 
 
-def _cells(column: Column, rows: list[dict[str, Any]], zone: tzinfo) -> list[str]:
-    """Most columns of text repeat a few values, so each is written once."""
+def _cells(column: Column, rows: list[ListedRow], zone: tzinfo) -> list[str]:
+    """What is in each cell of one column. Most columns of text repeat a few values, so each is written once."""
     if column.type not in (str, bool) or len(column.link) > 1:
         return [_cell(column, row, zone) for row in rows]
     key = column.key
-    written = {value: _cell(column, row, zone) for value, row in {row[key]: row for row in rows}.items()}
+    row_with_value = {row[key]: row for row in rows}
+    written = {value: _cell(column, row, zone) for value, row in row_with_value.items()}
     return [written[row[key]] for row in rows]
 
 
-def _cell(column: Column, row: dict[str, Any], zone: tzinfo) -> str:
+def _cell(column: Column, row: ListedRow, zone: tzinfo) -> str:
     value = row[column.key]
     if value is None or value == "":
         return ""
     if column.tag:
-        return _tag(value if isinstance(value, str) else column.key) if value else ""
+        return _state_cell(column, value)
     words = escape(value if isinstance(value, str) else _words(value, zone))
     is_prose = len(words) > LONGEST_UNBROKEN
     if column.link:
         name, *keys = column.link
-        words = f'<a href="{_address(name, *[row[key] for key in keys or [column.key]])}">{words}</a>'
+        arguments = [row[key] for key in keys or [column.key]]
+        words = f'<a href="{_address(name, *arguments)}">{words}</a>'
     elif column.choices:
         words = words.replace("_", " ")
     return f"<p>{words}</p>" if is_prose else words
+
+
+def _state_cell(column: Column, value: object) -> str:
+    """A word as a tag. Any other value shows the column's key as the tag, if it is true."""
+    if isinstance(value, str):
+        return _tag(value)
+    return _tag(column.key) if value else ""
 
 
 _tag = lru_cache(maxsize=256)(tag)
@@ -97,4 +120,6 @@ def _words(value: Any, zone: tzinfo) -> str:
         return wording.moment(value, zone)
     if isinstance(value, date):
         return value.isoformat()
-    return wording.listed(map(str, value)) if isinstance(value, list | dict) else str(value)
+    if isinstance(value, list | dict):
+        return wording.listed(map(str, value))
+    return str(value)

@@ -19,10 +19,14 @@ from process.web.api import Endpoint
 from process.web.exports import export
 from process.web.list_html import table_filters, table_headings, table_rows
 from process.web.listing import Listing
+from process.web.shapes import Context
 
 
 class ListEndpoint(Endpoint):
-    """GET is the list. A subclass narrows `rows` to its URL's object or its `own_parameters`, and may add POST."""
+    """A route whose GET is a listing.
+
+    A subclass narrows `rows` to its URL's object or its `own_parameters`, and may add POST.
+    """
 
     listing: Listing
     own_parameters: ClassVar[Sequence[str]] = ()
@@ -34,14 +38,17 @@ class ListEndpoint(Endpoint):
     def get(self, request: Request, **_: Any) -> Response:
         self.refuse_other_parameters(*self.own_parameters, *self.listing.parameters(), "limit", "offset")
         page = self.listing.page(self.rows(), request.query_params)
-        following = page.has_next and replace_query_param(
-            request.build_absolute_uri(), "offset", page.offset + page.size
-        )
-        return Response({"results": page.rows, "next": following or None})
+        following = None
+        if page.has_next:
+            following = replace_query_param(request.build_absolute_uri(), "offset", page.offset + page.size)
+        return Response({"results": page.rows, "next": following})
 
 
 class ListPage(View):
-    """`actions` are the buttons above the list: a label, a URL name and the permission that shows it."""
+    """A page that shows a listing, with its filters and exports.
+
+    `actions` are the buttons above the list: a label, a URL name and the permission that shows it.
+    """
 
     listing: Listing
     title: ClassVar[str]
@@ -53,12 +60,14 @@ class ListPage(View):
     def rows(self) -> QuerySet[Any]:
         return self.listing.rows()
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
+        """What a subclass's template needs besides the list."""
         return {}
 
     def get(self, request: HttpRequest, **_: Any) -> HttpResponseBase:
         require(request.user, self.read_permission)
-        listing, query = self.listing, request.GET
+        listing = self.listing
+        query = request.GET
         if kind := query.get("export"):
             rows = listing.stream(listing.select(self.rows(), query))
             return export(kind, slugify(self.title), [column.key for column in listing.columns], rows)

@@ -27,18 +27,31 @@ log = logging.getLogger(__name__)
 
 
 class Unavailable(Refusal):
+    """The database did not answer. The same request may be sent again."""
+
     status = 503
     code = "unavailable"
 
 
 class LengthRequired(Refusal):
+    """The body came in chunks, which Django cannot read."""
+
     status = 411
     code = "length_required"
 
 
 class OutOfSpace(Refusal):
+    """The server's disk is full, so nothing was stored."""
+
     status = 507
     code = "out_of_space"
+
+
+class ServerError(Refusal):
+    """A fault of BondTrack's own."""
+
+    status = 500
+    code = "server_error"
 
 
 def as_refusal(error: BaseException) -> Refusal | None:
@@ -78,15 +91,21 @@ def _is_out_of_space(error: BaseException) -> bool:
 
 def _faults(detail: Any, field: str | None = None, row: int | None = None) -> Iterator[Fault]:
     """Flatten DRF's nested errors. A position in a list becomes a row, counted from 1."""
-    items = detail.items() if isinstance(detail, dict) else enumerate(detail) if isinstance(detail, list) else None
-    if items is None:
+    if isinstance(detail, dict):
+        entries = list(detail.items())
+    elif isinstance(detail, list):
+        entries = list(enumerate(detail))
+    else:
         yield Fault(str(detail), field, row=row)
         return
-    for name, inner in items:
-        if isinstance(name, int):
-            yield from _faults(inner, field, row if isinstance(inner, str) else name + 1)
+    for name, inner in entries:
+        is_position = isinstance(name, int)
+        if name == "non_field_errors" or (is_position and isinstance(inner, str)):
+            yield from _faults(inner, field, row)
+        elif is_position:
+            yield from _faults(inner, field, name + 1)
         else:
-            yield from _faults(inner, field if name == "non_field_errors" else name, row)
+            yield from _faults(inner, name, row)
 
 
 def problem(refusal: Refusal) -> HttpResponse:
@@ -108,13 +127,16 @@ def problem(refusal: Refusal) -> HttpResponse:
 
 
 def api_exception_handler(error: Exception, context: Any) -> HttpResponse | None:
-    if (refusal := as_refusal(error)) is None:
+    """DRF's exception handler: a problem document for a refusal, and None for a fault of BondTrack's own."""
+    refusal = as_refusal(error)
+    if refusal is None:
         return None
     set_rollback()
     return problem(refusal)
 
 
 def refusal_response(request: HttpRequest, refusal: Refusal) -> HttpResponse:
+    """A refusal as a problem document under `/api/`, and as a page elsewhere."""
     if request.path.startswith("/api/"):
         return problem(refusal)
     context = {"title": HTTPStatus(refusal.status).phrase, "faults": refusal.faults}
@@ -124,13 +146,18 @@ def refusal_response(request: HttpRequest, refusal: Refusal) -> HttpResponse:
 
 
 class ClosingSlashMiddleware(CommonMiddleware):
-    """After Django's 301, a client would repeat its POST as a GET, and take the list's 200 for success."""
+    """Redirects an address that lacks its closing slash with a 308.
+
+    After Django's 301, a client would repeat its POST as a GET, and take the list's 200 for success.
+    """
 
     class response_redirect_class(HttpResponsePermanentRedirect):
         status_code = 308
 
 
 class RefusalMiddleware(MiddlewareMixin):
+    """Refuses a body that is too large or in chunks before it is read, and shows the refusals that views raise."""
+
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
         length = request.META.get("CONTENT_LENGTH", "")
         if not length and "HTTP_TRANSFER_ENCODING" in request.META:
@@ -158,10 +185,11 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    failure = Refusal("BondTrack failed, and its log says why. Tell an admin.", code="server_error")
-    failure.status = 500
-    return refusal_response(request, as_refusal(sys.exception() or failure) or failure)
+    error = sys.exception()
+    refusal = as_refusal(error) if error else None
+    return refusal_response(request, refusal or ServerError("BondTrack failed, and its log says why. Tell an admin."))
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """The answer to a form whose CSRF token is missing or wrong."""
     return refusal_response(request, Forbidden("This form is out of date. Go back, reload it and send it again."))

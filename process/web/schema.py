@@ -17,6 +17,7 @@ from process.web.listing import LARGEST_OFFSET, LARGEST_PAGE, PAGE_SIZE, Listing
 from process.web.problems import MEDIA_TYPE
 from process.web.replies import document_reply, page_reply
 from process.web.serializers import Body, Number, Reason, Text, Whole
+from process.web.shapes import OpenApiPart
 
 _PROBLEMS = {
     400: "Bad input. `errors` names each field, pad and row.",
@@ -38,34 +39,39 @@ _REPLAYED = {"description": "`true` where a key repeats its first answer.", "sch
 
 
 def _list_parameters(listing: Listing) -> list[OpenApiParameter]:
-    sorts = [f"{sign}{key}" for key in listing.sortable() for sign in ("", "-")]
-    columns = {column.key: column for column in listing.columns}
+    sorts = []
+    for key in listing.sortable():
+        sorts += [key, f"-{key}"]
     described = {
         "q": OpenApiParameter("q", str, description="Text to search for."),
         "since": OpenApiParameter("since", str, description="A date or an ISO 8601 time."),
         "until": OpenApiParameter("until", str, description="A date, which is included, or an ISO 8601 time."),
         "sort": OpenApiParameter("sort", str, enum=sorts, description="A minus sign sorts in descending order."),
     }
+    for column in listing.columns:
+        if column.filter and column.key not in described:
+            described[column.key] = OpenApiParameter(column.key, column.type, enum=list(column.choices) or None)
     return [
-        *(
-            described.get(name) or OpenApiParameter(name, columns[name].type, enum=list(columns[name].choices) or None)
-            for name in listing.parameters()
-        ),
+        *(described[name] for name in listing.parameters()),
         OpenApiParameter("limit", {"type": "integer", "minimum": 1, "maximum": LARGEST_PAGE, "default": PAGE_SIZE}),
         OpenApiParameter("offset", {"type": "integer", "minimum": 0, "maximum": LARGEST_OFFSET, "default": 0}),
     ]
 
 
 class Schema(AutoSchema):
+    """Describes an `Endpoint`: its roles, its listing's parameters, its idempotency key and its problems."""
+
     view: Any  # an `Endpoint`
 
     def _listing(self) -> Listing | None:
         return getattr(self.view, "listing", None) if self.method == "GET" else None
 
     def get_operation_id(self) -> str:
-        """From the URL's name: `api-fleet` and GET give `get_fleet`. Generated clients use it, so it is public."""
+        """The operation's public id, from the URL's name: `api-fleet` and GET give `get_fleet`."""
         example = re.sub(r"\{\w+\}", "1", self.path)
-        return f"{self.method.lower()}_{(resolve(example).url_name or '').removeprefix('api-').replace('-', '_')}"
+        url_name = resolve(example).url_name or ""
+        subject = url_name.removeprefix("api-").replace("-", "_")
+        return f"{self.method.lower()}_{subject}"
 
     def get_override_parameters(self) -> list[Any]:
         if listing := self._listing():
@@ -85,12 +91,15 @@ class Schema(AutoSchema):
 
     def get_description(self) -> str:  # type: ignore[override]
         needs = self.view.read_permission if self.method == "GET" else self.view.permission
-        terms = [] if needs is May.READ else [f"Needs the {' or '.join(needs.roles)} role."]
-        terms += [] if self.view.fleet_aware else ["A token that is limited to fleets is refused."]
+        terms = []
+        if needs is not May.READ:
+            terms.append(f"Needs the {' or '.join(needs.roles)} role.")
+        if not self.view.fleet_aware:
+            terms.append("A token that is limited to fleets is refused.")
         return f"{super().get_description()}\n\n{' '.join(terms)}".strip()
 
     def _get_serializer_name(self, serializer: Any, direction: Any, bypass_extensions: bool = False) -> str:
-        """Generated clients name their classes so, and need not know what ours are for."""
+        """A schema's name, without our suffix for what its class is for. Generated clients name classes by it."""
         name = super()._get_serializer_name(serializer, direction, bypass_extensions)
         return name.removeprefix("Patched").removesuffix("Reply")
 
@@ -127,13 +136,14 @@ class Schema(AutoSchema):
             if self.method != "GET" and status.startswith("2"):
                 answer.setdefault("headers", {})["Idempotent-Replayed"] = _REPLAYED
         self.resolve_serializer(document_reply(ProblemDocument)(), "response")
-        for status in (*(_OF_READS if self.method == "GET" else _OF_WRITES), *self.view.other_problems):
+        usual_problems = _OF_READS if self.method == "GET" else _OF_WRITES
+        for status in (*usual_problems, *self.view.other_problems):
             answers.setdefault(str(status), {"$ref": f"#/components/responses/Problem{status}"})
         return dict(sorted(answers.items()))
 
 
-def add_problems(result: dict[str, Any], **_: Any) -> dict[str, Any]:
-    """A postprocessing hook: the error answers, to which every operation refers."""
+def add_problems(result: OpenApiPart, **_: Any) -> OpenApiPart:
+    """Add the error answers, to which every operation refers. It is a postprocessing hook."""
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
     result["components"]["responses"] = {
         f"Problem{status}": {"description": meaning, "content": content} for status, meaning in _PROBLEMS.items()

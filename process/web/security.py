@@ -21,7 +21,7 @@ POLICY = "; ".join(
 
 
 def content_security_policy(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[..., HttpResponse]:
-    """Middleware. A view may set a stricter policy of its own."""
+    """Middleware that gives each answer the policy. A view may set a stricter one of its own."""
 
     def with_policy(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
@@ -34,6 +34,13 @@ def content_security_policy(get_response: Callable[[HttpRequest], HttpResponse])
 
 
 def client_address(request: HttpRequest) -> str:
-    """Behind a proxy, the last address that it lists: the client could have written the others."""
-    forwarded = request.headers.get("X-Forwarded-For", "") if settings.BEHIND_HTTPS else ""
-    return (forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR", ""))[:64]
+    """The address that a request came from.
+
+    Behind a proxy, it is the last one that the proxy lists: the client could have written the others.
+    """
+    address = ""
+    if settings.BEHIND_HTTPS:
+        address = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()
+    if not address:
+        address = request.META.get("REMOTE_ADDR", "")
+    return address[:64]

@@ -1,7 +1,7 @@
 """Serializers that take JSON as it is typed: no unknown field, and no string for a number."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import Any, ClassVar
 
@@ -17,10 +17,15 @@ class Body(serializers.Serializer[Any]):
     takes_others: ClassVar[bool] = False  # for the OpenAPI document, where a route reads further fields by itself
 
     def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, Mapping) and (unknown := [name for name in data if name not in self.fields]):
+        if isinstance(data, Mapping):
+            self._refuse_unknown(data)
+        return super().to_internal_value(data)
+
+    def _refuse_unknown(self, names: Iterable[str]) -> None:
+        unknown = [name for name in names if name not in self.fields]
+        if unknown:
             known = ", ".join(self.fields)
             raise serializers.ValidationError({name[:80]: [f"Unknown field. Known: {known}."] for name in unknown})
-        return super().to_internal_value(data)
 
 
 class Reply(serializers.Serializer[Any]):
@@ -28,6 +33,8 @@ class Reply(serializers.Serializer[Any]):
 
 
 class Text(serializers.CharField):
+    """A JSON string, by default no longer than a note may be."""
+
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**{"max_length": TEXT_LENGTH, **kwargs})
 
@@ -38,11 +45,15 @@ class Text(serializers.CharField):
 
 
 class Code(Text):
+    """A code or serial."""
+
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**{"max_length": CODE_LENGTH, **kwargs})
 
 
 class Number(serializers.FloatField):
+    """A finite JSON number."""
+
     def to_internal_value(self, data: Any) -> float:
         if isinstance(data, bool) or not isinstance(data, int | float):
             self.fail("invalid")
@@ -52,6 +63,8 @@ class Number(serializers.FloatField):
 
 
 class Whole(serializers.IntegerField):
+    """A JSON number with no fraction."""
+
     def to_internal_value(self, data: Any) -> int:
         if isinstance(data, bool) or not isinstance(data, int | float) or not abs(data) <= LARGEST_NUMBER:
             self.fail("invalid")
@@ -59,6 +72,8 @@ class Whole(serializers.IntegerField):
 
 
 class Boolean(serializers.BooleanField):
+    """JSON's `true` or `false`, and nothing that only looks like one."""
+
     def to_internal_value(self, data: Any) -> bool:
         if not isinstance(data, bool):
             self.fail("invalid", input=data)
@@ -66,6 +81,8 @@ class Boolean(serializers.BooleanField):
 
 
 class Day(serializers.DateField):
+    """A date as YYYY-MM-DD."""
+
     def to_internal_value(self, value: Any) -> date:
         if not (isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)):
             self.fail("invalid", format="YYYY-MM-DD")
@@ -73,7 +90,7 @@ class Day(serializers.DateField):
 
 
 class Moment(serializers.DateTimeField):
-    """ISO 8601. A time with no offset is in the site's zone."""
+    """A time in ISO 8601. One with no offset is in the site's zone."""
 
     def to_internal_value(self, value: Any) -> datetime:
         if not (isinstance(value, str) and re.match(r"\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d", value)):

@@ -10,6 +10,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from process.rules import wording
+from process.web.shapes import Figure
 
 register = template.Library()
 
@@ -31,21 +32,25 @@ def tag(state: str, tone: str = "") -> SafeString:
 
 @register.filter
 def number(value: float | None, digits: int = 6) -> str:
+    """A number as `wording.number` writes it, or a dash for none."""
     return "–" if value is None or value == "" else wording.number(value, digits)
 
 
 @register.filter
 def grouped(count: int) -> str:
+    """A count with commas between its thousands."""
     return f"{count:,}"
 
 
 @register.filter
 def moment(at: datetime | None) -> str:
+    """A time as `wording.moment` writes it, or nothing for none."""
     return wording.moment(at) if at else ""
 
 
 @register.filter
 def listed(names: Any) -> str:
+    """Names as `wording.listed` writes them."""
     return wording.listed(map(str, names))
 
 
@@ -58,14 +63,18 @@ def tab(context: template.Context, label: str, name: str, *args: str, only: str 
     address = reverse(name, args=args)
     here = context["request"].path
     if only is None:
+        # A name with no hyphen, such as `fleet`, is that of the page which the other tabs are below.
         current = here == address or ("-" in name and here.startswith(address))
     else:
-        current = here == address or here.startswith(tuple(f"{address}{folder}/" for folder in only.split()))
-    return format_html('<a href="{}"{}>{}</a>', address, SafeString(' aria-current="page"' * current), label)
+        own_folders = tuple(f"{address}{folder}/" for folder in only.split())
+        current = here == address or here.startswith(own_folders)
+    if current:
+        return format_html('<a href="{}" aria-current="page">{}</a>', address, label)
+    return format_html('<a href="{}">{}</a>', address, label)
 
 
 @register.simple_tag
-def plot(figure: dict[str, Any], description: str) -> SafeString:
+def plot(figure: Figure, description: str) -> SafeString:
     """A Plotly figure, given as `{"data": [...], "layout": {...}}`. `plots.js` draws it.
 
     Plotly reads markup in names and hover texts, so pass users' text through `html.escape` first.
