@@ -61,12 +61,13 @@ def test_it_is_made_with_no_warning_and_is_valid_openapi(capsys):
 
 
 def test_it_holds_every_route_and_method_under_a_readable_name():
-    routed = {
-        (method, route.path)
-        for route in walk(get_resolver().url_patterns)
-        if route.is_api and route.name not in ("api-schema", "api-docs")
-        for method in route.writes + ["GET"] * hasattr(route.view, "get")
-    }
+    routed = set()
+    for route in walk(get_resolver().url_patterns):
+        if route.is_api and route.name not in ("api-schema", "api-docs"):
+            routed.update((method, route.path) for method in route.writes)
+            if hasattr(route.view, "get"):
+                routed.add(("GET", route.path))
+    assert {("GET", "/api/v1/fleets/"), ("POST", "/api/v1/fleets/")} <= routed
     assert {(each.method, re.sub(r"\{\w+\}", "1", each.path)) for each in operations()} == routed
     names = [each.name for each in operations()]
     assert len(set(names)) == len(names)
@@ -130,11 +131,11 @@ def test_every_write_refuses_an_unknown_field_and_each_required_one_missing(worl
 
 def test_every_sort_of_every_list_works(world):
     client, real = Api(world.user).client, world.own | world.shared
-    failed = [
-        (operation.name, sort)
-        for operation in operations()
-        for sort in operation.parameters("query").get("sort", {}).get("schema", {}).get("enum", ())
-        if sort.startswith("-")
-        and operation.send(client, real, query=operation.query | {"sort": sort}).status_code != 200
-    ]
-    assert failed == []
+    statuses = {}
+    for operation in operations():
+        sorts = operation.parameters("query").get("sort", {}).get("schema", {}).get("enum", ())
+        for sort in (each for each in sorts if each.startswith("-")):
+            response = operation.send(client, real, query=operation.query | {"sort": sort})
+            statuses[operation.name, sort] = response.status_code
+    assert statuses["get_fleets", "-code"] == 200
+    assert [asked for asked, status in statuses.items() if status != 200] == []

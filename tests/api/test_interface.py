@@ -6,6 +6,7 @@ import httpx
 import pytest
 
 from tests.fixtures.processes import wait_until
+from tests.pages import elements
 from tests.steps import GOOD, STEPS
 
 PADS = [f"A{number:02}" for number in range(1, 28)]
@@ -72,7 +73,8 @@ def site(server):
     site.fleet("F")
     for code, material in [("HF-1", "etchant"), ("PR-1", "primer"), ("AD-1", "adhesive"), ("B", "beads"), ("P", "pad")]:
         site.lot(code, material)
-    site.instrument("TRK-1", "tracker"), site.instrument("CMM-1", "cmm")
+    site.instrument("TRK-1", "tracker")
+    site.instrument("CMM-1", "cmm")
     for step in ("etch", "bond"):
         granted = {"user": "operator", "step": step, "valid_from": "2020-01-01", "expires_on": LATER}
         made(site.quality.post("qualifications/", json=granted))
@@ -88,7 +90,7 @@ def test_only_healthz_is_open_and_a_browser_is_sent_to_sign_in_for_the_docs(site
     assert page.headers["Location"] == "/sign-in/?next=/api/v1/docs/"
     assert site.reader.get("me/").json() == {"username": "integrator", "roles": ["integrator"]}
     assert site.reader.get("schema/").json()["openapi"].startswith("3.")
-    assert "swagger-ui" in site.reader.get("docs/").text
+    assert len(elements(site.reader.get("docs/"), "#swagger-ui")) == 1
 
 
 def test_every_role_reads_every_list_in_one_shape(site):
@@ -112,7 +114,8 @@ def test_errors_are_problem_documents(site):
     assert refused(site.engineer.post("fleets/F/coupons/", json=[{}] * 100_000), 413)["code"] == "too_large"
     lot = {"code": " hf-1 ", "material": "etchant", "expires_on": LATER}
     assert refused(site.engineer.post("lots/", json=lot), 409)["code"] == "duplicate"
-    assert "colour" in refused(site.engineer.post("lots/", json=lot | {"colour": "red"}), 400)["detail"]
+    (fault,) = refused(site.engineer.post("lots/", json=lot | {"colour": "red"}), 400)["errors"]
+    assert fault["field"] == "colour"
 
 
 def test_a_post_without_its_closing_slash_is_not_lost(site):
@@ -162,18 +165,17 @@ def test_a_segment_meets_every_gate_and_every_result(site, server):
     def result(step, **more):
         return made(site.step("G", step, **more))["result"]
 
-    site.fleet("GATES"), site.segment("G", "GATES")
+    site.fleet("GATES")
+    site.segment("G", "GATES")
     assert [each["serial"] for each in site.reader.get("segments/?fleet=GATES").json()["results"]] == ["G"]
     assert site.states("G") == dict.fromkeys(STEPS, "waiting") | {"mask": "ready"}
     assert gate("etch") == "step_not_ready"
     assert result("mask", pad={"mask_hole_diameter_mm": 30}) == "repeat"
     assert result("mask") == "pass"
 
-    (
-        site.lot("OLD", "etchant", "2020-01-01"),
-        site.lot("RECALLED", "etchant"),
-        site.instrument("DUE", "tracker", "2020-01-01"),
-    )
+    site.lot("OLD", "etchant", "2020-01-01")
+    site.lot("RECALLED", "etchant")
+    site.instrument("DUE", "tracker", "2020-01-01")
     site.quality.post("lots/RECALLED/quarantine/", json={"reason": "Recalled"}).raise_for_status()
     assert gate("etch", by=server.api("novice", "operator")) == "not_qualified"
     assert gate("etch", lots=[]) == "supply_missing"
@@ -183,7 +185,9 @@ def test_a_segment_meets_every_gate_and_every_result(site, server):
     assert gate("locate", instruments=["DUE"]) == "instrument_overdue"
     assert result("locate") == "pass"
 
-    site.mix("STALE", 13), site.mix("RICH", 14.5, accelerator_g=80), site.mix("GOOD", 14.5)
+    site.mix("STALE", 13)
+    site.mix("RICH", 14.5, accelerator_g=80)
+    site.mix("GOOD", 14.5)
     assert gate("bond", mix="STALE") == "mix_expired"
     assert gate("bond", mix="RICH") == "mix_off_ratio"
     assert [result("bond", mix="GOOD"), result("cure")] == ["pass"] * 2

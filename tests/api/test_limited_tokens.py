@@ -113,10 +113,12 @@ def test_the_document_says_which_routes_refuse_it(world, limited):
 
 def test_the_other_fleets_objects_can_be_neither_read_nor_changed(world, limited, unlimited, subtests):
     own, other = world.own | world.shared, world.other | world.shared
+    tried = set()
     for operation in (each for each in operations() if each.name != "get_event"):
         asked = {"query": in_the_other_fleet(operation.query, world), "body": in_the_other_fleet(operation.body, world)}
         if (operation.address(other), *asked.values()) == (operation.address(own), operation.query, operation.body):
             continue
+        tried.add(operation.name)
         with subtests.test(operation.name), undone():
             head, response = head_number(), operation.send(limited, other, **asked)
             if response.status_code == 200:
@@ -125,6 +127,7 @@ def test_the_other_fleets_objects_can_be_neither_read_nor_changed(world, limited
                 assert response.status_code in (400, 403, 404)
             assert head_number() == head
             assert operation.send(unlimited, other, **asked).status_code < 300
+    assert {"get_fleet", "get_segment", "post_segments"} <= tried
 
 
 def test_a_row_of_the_other_fleet_is_not_found_under_an_own_segment_or_fleet(world, limited):

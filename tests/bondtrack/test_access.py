@@ -63,6 +63,7 @@ def test_the_walk_finds_pages_routes_and_writes(routes):
     found = {route.name: route for route in routes}
     assert {"sign-in", "healthz", "api-schema", "api-docs", "fleet-change"} <= set(found)
     assert found["api-fleets"].writes == ["POST"]
+    assert "POST" in found["fleet-change"].writes
 
 
 @pytest.mark.parametrize("headers", [{}, {"Authorization": "Bearer bt_unknown"}], ids=["nothing", "a wrong token"])

@@ -28,4 +28,16 @@ def test_a_secret_is_hidden_in_a_message_and_in_a_traceback(text):
     line = JSONFormatter().format(record)
     assert "s3cr3t" not in line
     assert "\n" not in line
+    assert "[hidden]" in json.loads(line)["message"]
     assert "ValueError" in json.loads(line)["exception"]
+
+
+def test_a_request_is_logged_with_whoever_sent_it(client, signed_in, api, engineer, caplog):
+    caplog.set_level(logging.INFO, "bondtrack.requests")
+    signed_in(engineer).get("/fleets/")
+    signed_in(engineer).get("/api/v1/me/")
+    api(engineer).get("me/")
+    client.get("/fleets/")
+    client.get("/api/v1/me/")
+    logged = [(record.status_code, record.user) for record in caplog.records if record.name == "bondtrack.requests"]
+    assert logged == [(200, "engineer"), (200, "engineer"), (200, "engineer"), (302, None), (401, None)]

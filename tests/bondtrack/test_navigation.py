@@ -1,13 +1,11 @@
 """Where links lead."""
 
-import re
-from html import unescape
-
 import pytest
 
 from process.ledger.jobs import head_number
 from tests.coupons import add_coupon
 from tests.factories import make_fleet
+from tests.pages import elements, texts
 
 # The ways to the engineer's questions. A link inside a closed menu would take two clicks, so the menu is left out.
 WAYS = [
@@ -22,8 +20,7 @@ WAYS = [
 
 
 def links(client, address):
-    main = client.get(address, follow=True).text.partition("<main>")[2]
-    return {unescape(found) for found in re.findall(r'href="([^"]*)"', main)}
+    return {link["href"] for link in elements(client.get(address, follow=True), "main a[href]")}
 
 
 def test_each_of_the_engineers_questions_is_within_three_clicks_of_home(shop, signed_in):
@@ -35,8 +32,7 @@ def test_each_of_the_engineers_questions_is_within_three_clicks_of_home(shop, si
 
 @pytest.mark.parametrize(("page", "tab"), [("", "Strength"), ("snapshots/", "Strength"), ("coupons/new", "Coupons")])
 def test_a_fleets_page_marks_one_tab(fleet, engineer, signed_in, page, tab):
-    main = signed_in(engineer).get(f"/fleets/SECTOR/{page}").text.partition("<main>")[2]
-    assert re.findall(r'aria-current="page">(\w+)', main) == [tab]
+    assert texts(signed_in(engineer).get(f"/fleets/SECTOR/{page}"), "main [aria-current=page]") == [tab]
 
 
 def test_an_event_leads_to_its_own_object_and_says_if_that_is_simulated(fleet, engineer, signed_in):
@@ -45,4 +41,4 @@ def test_an_event_leads_to_its_own_object_and_says_if_that_is_simulated(fleet, e
         add_coupon(each, engineer, "T1", 14)
     for number, each in ((head_number() - 1, fleet), (head_number(), trial)):
         assert f"/fleets/{each.code}/coupons/T1/" in links(client, f"/ledger/{number}/")
-        assert (">simulated</span>" in client.get(f"/ledger/{number}/").text) == each.simulated
+        assert ("simulated" in texts(client.get(f"/ledger/{number}/"), "main .tag")) == each.simulated

@@ -16,8 +16,8 @@ def test_behind_https_the_deployment_check_is_clean_and_plain_http_is_turned_awa
         assert client.get("/sign-in/").headers["Location"].startswith("https://")
         page = client.get("/sign-in/", headers={"Host": "bondtrack.test", "X-Forwarded-Proto": "https"})
     assert page.status_code == 200
-    assert "Secure" in page.headers["Set-Cookie"]
-    assert "max-age" in page.headers["Strict-Transport-Security"]
+    assert "Secure" in page.headers["Set-Cookie"].split("; ")
+    assert "max-age=31536000" in page.headers["Strict-Transport-Security"].split("; ")
 
 
 def test_each_data_folder_makes_and_keeps_its_own_private_secret(tmp_path, monkeypatch):

@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import pytest
@@ -7,13 +8,14 @@ from process.ledger import jobs
 from process.ledger.models import Cursor
 from tests.factories import make_fleet
 from tests.fixtures.processes import Redis
+from tests.pages import rows
 
 
 @pytest.fixture
 def status(signed_in, admin):
     def read():
-        context = signed_in(admin).get("/status/").context
-        return {part.name: part for part in context["parts"]}, context["jobs"]
+        """Each row's cells, by its heading."""
+        return {name: cells for name, *cells in rows(signed_in(admin).get("/status/"))}
 
     return read
 
@@ -24,21 +26,23 @@ def test_status_shows_the_backlog_and_a_worker_that_fell_silent(status, engineer
     jobs.run_now(job)
     make_fleet(engineer, "A")
     make_fleet(engineer, "B")
-    parts, [row] = status()
-    assert (parts["Database"].ok, parts["Worker"].ok, row["ok"], row["waiting"]) == (True, True, True, 2)
+    shown = status()
+    assert [shown[name][0] for name in ("Database", "Worker", "counting")] == ["ok", "ok", "ok"]
+    assert re.fullmatch(rf"(SQLite|PostgreSQL) [\d.]+, holding {jobs.head_number()} events\.", shown["Database"][1])
+    assert shown["counting"][-1] == "2"
     Cursor.objects.update(ran_at=timezone.now() - timedelta(minutes=2))
-    parts, [row] = status()
-    assert (parts["Worker"].ok, row["ok"]) == (False, False)
+    shown = status()
+    assert (shown["Worker"][0], shown["counting"][0]) == ("fault", "stale")
 
 
 def test_status_says_whether_the_broker_answers(status, settings, tmp_path):
     broker = Redis(tmp_path).start()
     settings.REDIS_URL = broker.url
     try:
-        assert status()[0]["Broker"].ok
+        assert status()["Broker"][0] == "ok"
     finally:
         broker.stop()
-    assert not status()[0]["Broker"].ok
+    assert status()["Broker"][0] == "fault"
 
 
 @pytest.mark.parametrize("path", ["/sign-in/", "/status/", "/nothing/", "/api/v1/docs/"])

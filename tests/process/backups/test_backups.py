@@ -29,7 +29,8 @@ def contents():
 def times_are_found():
     from process.ledger.models import Event
 
-    return all(Event.objects.filter(at=at).exists() for at in Event.objects.values_list("at", flat=True))
+    times = Event.objects.values_list("at", flat=True)
+    return {Event.objects.filter(at=at).exists() for at in times} == {True}
 
 
 def signs_in(person):

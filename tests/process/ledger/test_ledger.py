@@ -1,14 +1,19 @@
 import json
 import re
+from datetime import UTC, datetime
 from hashlib import sha256
 
 import pytest
+from django.utils import timezone
 
 from process.fleets.models import Fleet, PadPattern
 from process.ledger import services as ledger
+from process.ledger.bulk import InsertedRows
 from process.ledger.chain import content_digest, event_hash
 from process.ledger.models import Event, Head
+from process.people.models import Token
 from process.rules.errors import Conflict, Invalid
+from process.travelers.models import Measurement, Usage
 from tests.factories import make_fleet
 from tests.fixtures.installation import ROOT
 
@@ -53,6 +58,7 @@ def test_an_event_cannot_be_appended_outside_a_services_transaction(fleet):
 def test_no_secret_enters_the_ledger(api, engineer):
     api(engineer)
     contents = "".join(Event.objects.values_list("content", flat=True))
+    assert engineer.tokens.get().prefix in contents
     assert engineer.password not in contents
     assert engineer.tokens.get().hash not in contents
 
@@ -76,3 +82,19 @@ def test_a_change_starts_from_the_row_as_it_stands(fleet):
     with ledger.writing():
         changed = ledger.change(fleet, installed_segments=100, name=fleet.name)
     assert changed == {"installed_segments": {"from": 90, "to": 100}}
+
+
+def test_an_events_content_is_written_in_the_form_that_releases_have_stored(engineer, monkeypatch):
+    monkeypatch.setattr(timezone, "now", lambda: datetime(2026, 3, 1, 10, 30, tzinfo=UTC))
+    token = Token(id=7, user=engineer, label="Bänk", prefix="bt_1", hash="secret", created_at=timezone.now())
+    inserted = InsertedRows(Usage, ("id", "lot_id", "instrument_id", "record_id"), [(1, 2, None, 3)])
+    nothing = InsertedRows(Measurement, ("id",), [])
+    with ledger.writing():
+        event = ledger.append("a.b", actor=engineer, subject=token, rows=[token, nothing, inserted], data={"n": 1.0})
+    assert event.content == (
+        '{"format":1,"at":"2026-03-01T10:30:00+00:00","kind":"a.b","actor":"engineer","subject_type":"token",'
+        '"subject":"bt_1","fleet":"","data":{"n":1.0},"rows":{"people.token":{"columns":["id","user_id","label",'
+        '"prefix","read_only","fleets","created_at","expires_at","revoked_at"],'
+        f'"rows":[[7,{engineer.pk},"Bänk","bt_1",false,null,"2026-03-01T10:30:00+00:00",null,null]]}},'
+        '"travelers.usage":{"columns":["id","record_id","lot_id","instrument_id"],"rows":[[1,3,2,null]]}}}'
+    )

@@ -1,10 +1,11 @@
 import pytest
+from django.apps import apps
 from django.db import connection
 
 from process.fleets.services import change_fleet
 from process.ledger import verification
 from process.ledger.chain import content_digest, event_hash
-from process.ledger.models import Event
+from process.ledger.models import Event, Ledgered
 from process.ledger.verification import Difference, verify_chain, verify_rows
 from tests.factories import make_fleet
 
@@ -27,7 +28,8 @@ def sql(statement, *values):
 def test_an_untouched_history_verifies():
     newest = Event.objects.latest("number")
     assert verify_chain() == f"{newest.number} events form an unbroken chain, ending in {newest.hash}"
-    assert "agree" in verify_rows()
+    stored = sum(model.objects.count() for model in apps.get_models() if issubclass(model, Ledgered))
+    assert verify_rows() == f"{stored} rows agree with the ledger"
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from process.people import sign_in as limits
 from process.people.models import SignInTry
 from process.people.services import set_password
 from tests.factories import PASSWORD
+from tests.pages import text
 
 
 def attempt(password, name="operator", address="127.0.0.1", **more):
@@ -29,7 +30,7 @@ def test_after_five_wrong_passwords_even_the_right_one_waits_15_minutes(operator
     later(minutes=14)
     refused = attempt(PASSWORD)
     assert refused.status_code == 429
-    assert "Try again in 2 min" in refused.text
+    assert text(refused, "main [role=alert]").startswith("Too many wrong passwords. Try again in 2 min")
     later(minutes=16)
     assert attempt(PASSWORD).status_code == 302
 
@@ -54,6 +55,7 @@ def test_guesses_spread_over_addresses_or_names_are_limited_too(operator, qualit
 def test_an_unknown_name_is_answered_like_a_known_one_and_is_not_stored(db):
     guess(5, name="typed-my-password")
     assert attempt("wrong", name="typed-my-password").status_code == 429
+    assert SignInTry.objects.count() == 5
     assert "typed-my-password" not in str(list(SignInTry.objects.values()))
 
 
@@ -76,7 +78,8 @@ def test_the_password_page_is_no_way_round_the_limit(signed_in, operator):
     client = signed_in(operator)
     for _ in range(5):
         client.post("/password/", {"current_password": "wrong"})
-    assert "Too many" in client.post("/password/", {"current_password": PASSWORD}).text
+    refused = client.post("/password/", {"current_password": PASSWORD})
+    assert text(refused, "#id_current_password_error").startswith("Too many wrong passwords.")
 
 
 def test_a_sign_in_ends_after_12_hours_however_busy(client, operator, later):

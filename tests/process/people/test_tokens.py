@@ -1,4 +1,3 @@
-import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -9,6 +8,7 @@ from process.ledger.models import Event
 from process.people.models import Token
 from process.web.models import Answer
 from tests.factories import make_fleet
+from tests.pages import text
 
 
 def ask(client, secret, path="me/"):
@@ -25,14 +25,18 @@ def test_a_token_is_shown_once_and_stored_nowhere(api, client, admin, operator):
     first, again = (admins.post("tokens/", {"user": "operator"}, key="k").json() for _ in range(2))
     assert ask(client, first["token"]).json()["username"] == "operator"
     assert again == first | {"token": None}
-    assert first["token"] not in everything_stored() + admins.get("tokens/").text
+    listed = admins.get("tokens/")
+    assert first["prefix"] in [row["prefix"] for row in listed.json()["results"]]
+    assert first["token"] not in everything_stored() + listed.text
 
 
-def test_a_token_from_the_portal_has_its_limits_and_is_stored_nowhere(signed_in, admin, operator, fleet):
+def test_a_token_from_the_portal_has_its_limits_and_is_stored_nowhere(signed_in, client, admin, operator, fleet):
     form = {"user": "operator", "read_only": "on", "fleets": "SECTOR", "expires_at": "2999-12-31"}
     page = signed_in(admin).post("/tokens/new", form)
     assert "no-store" in page["Cache-Control"]
-    assert re.search(r"bt_[\w-]{40,}", page.text)[0] not in everything_stored() + str(page.cookies)
+    secret = text(page, "#token")
+    assert ask(client, secret).json()["username"] == "operator"
+    assert secret not in everything_stored() + str(page.cookies)
     limits = Token.objects.values_list("read_only", "fleets", "expires_at").get()
     assert limits == (True, ["sector"], datetime(3000, 1, 1, tzinfo=UTC))
 
@@ -53,7 +57,8 @@ def test_a_token_expires_by_the_clock(api, admin, operator, monkeypatch):
     theirs = api(operator, expires_at=end)
     assert theirs.get("me/").status_code == 200
     monkeypatch.setattr(timezone, "now", lambda: end)
-    assert "expired" in theirs.get("me/").json()["detail"]
+    refused = theirs.get("me/")
+    assert (refused.status_code, refused.json()["detail"]) == (401, "This token has expired.")
     assert [row["user"] for row in api(admin).get("tokens/", state="expired").json()["results"]] == ["operator"]
 
 

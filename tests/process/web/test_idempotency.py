@@ -12,7 +12,7 @@ def test_the_same_key_and_body_repeat_the_first_answer(api, engineer):
     first, events = client.post("fleets/", FLEET, key="k"), head_number()
     again = client.post("fleets/", dict(reversed(FLEET.items())), key="k")
     assert (again.status_code, again.json()) == (201, first.json())
-    assert again["Idempotent-Replayed"] == "true"
+    assert (first.get("Idempotent-Replayed"), again["Idempotent-Replayed"]) == (None, "true")
     assert head_number() == events
 
 
@@ -44,5 +44,5 @@ def test_a_double_tap_on_a_form_acts_once(signed_in, admin):
     client, form = signed_in(admin), {"username": "pat", "roles": "operator", "submission": "s"}
     first, events = client.post("/people/new", form), head_number()
     again = client.post("/people/new", form)
-    assert (again.status_code, again["Location"]) == (302, first["Location"])
+    assert (again.status_code, again["Location"], first["Location"]) == (302, "/people/", "/people/")
     assert head_number() == events

@@ -12,6 +12,7 @@ from process.web.listing import time_bound
 from process.web.lists import ListPage
 from tests.bondtrack.test_access import walk
 from tests.factories import make_fleet
+from tests.pages import elements, texts
 
 NAMES = ["=1+1", "+1", "-1", "@SUM(A1)", '<i>"a", b</i>', "100%_\x07\uffff"]
 
@@ -63,9 +64,24 @@ def test_until_a_day_includes_that_day_in_the_sites_zone(settings):
 
 def test_a_page_shows_markup_as_text(signed_in, admin):
     change_user(user=admin, full_name=NAMES[4], actor=admin)
-    page = signed_in(admin).get("/people/", {"q": "<i>"}).text
-    assert "&lt;i&gt;&quot;a&quot;, b" in page
-    assert "<i>" not in page
+    page = signed_in(admin).get("/people/", {"q": "<i>"})
+    assert texts(page, "main tbody td:nth-child(2)") == [NAMES[4]]
+    assert [box["value"] for box in elements(page, "main input[name=q]")] == ["<i>"]
+    assert elements(page, "i") == []
+
+
+@pytest.mark.parametrize(
+    ("sort", "marked", "next_sort"), [("username", "ascending", "-username"), ("-username", "descending", "username")]
+)
+def test_a_page_marks_its_sort_and_its_filter_and_keeps_the_filter_in_its_links(
+    signed_in, admin, sort, marked, next_sort
+):
+    page = signed_in(admin).get("/people/", {"state": "active", "sort": sort})
+    [heading] = elements(page, "main th[aria-sort]")
+    assert (heading.get_text(), heading["aria-sort"]) == ("Name", marked)
+    assert heading.a["href"] == f"?state=active&sort={next_sort}"
+    assert texts(page, "main option[selected]") == ["active"]
+    assert texts(page, "main tbody td:first-child") == sorted(["admin", "engineer"], reverse=marked == "descending")
 
 
 def test_formula_text_stays_text_in_csv(signed_in, engineer):
@@ -84,7 +100,8 @@ def test_formula_text_stays_text_in_xlsx(signed_in, engineer):
 
 
 def test_an_export_has_the_filter_but_not_the_paging(signed_in, engineer):
-    assert download(signed_in(engineer), "csv", q="+1", limit=1).count(b"\n") == 3
+    exported = download(signed_in(engineer), "csv", q="+1", limit=1).decode("utf-8-sig")
+    assert [row["code"] for row in csv.DictReader(io.StringIO(exported))] == ["F0", "F1"]
 
 
 def test_an_xlsx_export_past_its_limit_is_refused_not_cut_short(signed_in, engineer, monkeypatch):

@@ -5,6 +5,7 @@ from django.db import OperationalError
 
 from process.fleets.models import Fleet
 from process.people.api import MeEndpoint
+from tests.pages import elements, text
 
 GOOD = '"code": "A", "name": "First", "pad_pattern": "whiffletree-27"'
 
@@ -81,5 +82,5 @@ def test_a_failure_of_the_server_says_what_to_do_and_no_more(api, engineer, monk
 def test_a_page_shows_a_refusal_as_text(signed_in, engineer):
     response = signed_in(engineer).get("/fleets/<b>/change/")
     assert response.status_code == 404
-    assert "&lt;b&gt;" in response.text
-    assert "<b>" not in response.text
+    assert text(response, "main [role=alert]") == "There is no fleet '<b>'."
+    assert elements(response, "main b") == []
