@@ -5,14 +5,12 @@ import pytest
 from tests.factories import Api, make_fleet, make_user
 from tests.shop import Shop
 
-pytest_plugins = ["tests.fixtures.selection", "tests.fixtures.servers", "tests.fixtures.browser"]
-
-
-@pytest.fixture
-def shipped(db):
-    from bondtrack.startup import install_shipped
-
-    install_shipped()
+pytest_plugins = [
+    "tests.fixtures.selection",
+    "tests.fixtures.servers",
+    "tests.fixtures.browser",
+    "tests.fixtures.shipped",
+]
 
 
 def _person(role):
