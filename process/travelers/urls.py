@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from process.travelers.views import mixes, queue, records, segments, steps, traveler
+from process.travelers.views import corrections, mixes, queue, records, segments, steps, traveler
 
 urlpatterns = [
     path("queue/", queue.queue, name="queue"),
@@ -10,7 +10,11 @@ urlpatterns = [
     path("segments/<code:serial>/grit/", segments.GritPage.as_view(), name="segment-grit"),
     path("segments/<code:serial>/pads/<code:pad>/", traveler.pad, name="pad"),
     path("segments/<code:serial>/steps/<code:step>/", steps.StepPage.as_view(), name="step"),
-    path("segments/<code:serial>/records/<id:record>/correct/", steps.CorrectionPage.as_view(), name="record-correct"),
+    path(
+        "segments/<code:serial>/records/<id:record>/correct/",
+        corrections.CorrectionPage.as_view(),
+        name="record-correct",
+    ),
     path(
         "segments/<code:serial>/records/<id:record>/attach/", records.RecordAttachPage.as_view(), name="record-attach"
     ),

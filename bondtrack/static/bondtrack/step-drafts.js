@@ -14,6 +14,13 @@ function quietly(action) {
   }
 }
 
+function ageOf(draft) {
+  const minutes = Math.round((Date.now() - draft.at) / 60_000);
+  if (minutes < 1) return "a moment";
+  if (minutes < 120) return `${minutes} min`;
+  return `${Math.round(minutes / 60)} h`;
+}
+
 export function draftOf(form) {
   const key = PREFIX + JSON.stringify([form.elements.author.value, form.dataset.draft]);
   const boxes = [...form.querySelectorAll("input:not([type=hidden], [name=pad]), select, textarea")];
@@ -22,7 +29,8 @@ export function draftOf(form) {
 
   function save() {
     const values = boxes.map((box) => [box.name, box.value]);
-    const pads = rowsOf(form).map((row) => [row.dataset.pad, { stamp: row.dataset.stamp, ticked: tickOf(row).checked }]);
+    const stateOf = (row) => ({ stamp: row.dataset.stamp, ticked: tickOf(row).checked });
+    const pads = rowsOf(form).map((row) => [row.dataset.pad, stateOf(row)]);
     return quietly(() => localStorage.setItem(key, JSON.stringify({ at: Date.now(), values, pads }))) !== null;
   }
 
@@ -32,7 +40,8 @@ export function draftOf(form) {
       if (name.startsWith(PREFIX) && !(read(name)?.at > Date.now() - KEPT_MS)) localStorage.removeItem(name);
     }
     const draft = read(key);
-    const [values, pads] = [new Map(draft?.values), new Map(draft?.pads)];
+    const values = new Map(draft?.values);
+    const pads = new Map(draft?.pads);
     const fresh = rowsOf(form).filter((row) => pads.get(row.dataset.pad)?.stamp === row.dataset.stamp);
     if (!fresh.length) {
       forget();
@@ -44,13 +53,12 @@ export function draftOf(form) {
       if (values.has(box.name) && (!row || fresh.includes(row))) box.value = values.get(box.name);
       if (box.value) box.closest("details")?.setAttribute("open", "");
     }
-    const minutes = Math.round((Date.now() - draft.at) / 60_000);
-    const age = minutes < 1 ? "a moment" : minutes < 120 ? `${minutes} min` : `${Math.round(minutes / 60)} h`;
+    let words = `What you typed ${ageOf(draft)} ago is back. It is not recorded yet.`;
     const lost = pads.size - fresh.length;
+    if (lost) words += ` Left out: ${lost} ${lost > 1 ? "pads" : "pad"} with work recorded since.`;
     const notice = form.querySelector("#restored");
     notice.hidden = false;
-    notice.firstChild.textContent = `What you typed ${age} ago is back. It is not recorded yet.`;
-    if (lost) notice.firstChild.append(` Left out: ${lost} pad${lost > 1 ? "s" : ""} with work recorded since.`);
+    notice.querySelector("span").textContent = words;
     return true;
   }
 

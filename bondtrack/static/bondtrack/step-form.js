@@ -25,7 +25,8 @@ function run(form) {
     const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/);
     if (token) body.set("csrfmiddlewaretoken", token[1]);
     const request = { method: "POST", body, headers: { Accept: "application/json" }, redirect: "manual" };
-    const response = await fetch(location.href, { ...request, signal: AbortSignal.timeout(PATIENCE_MS) }).catch(() => null);
+    const signal = AbortSignal.timeout(PATIENCE_MS);
+    const response = await fetch(location.href, { ...request, signal }).catch(() => null);
     const answer = await response?.json().catch(() => null);
     if (answer?.marks || answer?.go) {
       if (hasTrouble) showTrouble("");
@@ -33,13 +34,21 @@ function run(form) {
       return answer;
     }
     hasTrouble = true;
-    const kept = !isTouched || draft.save() ? "What you typed is kept on this device." : "This browser cannot keep what you typed, so leave the page open.";
+    showWhyUnanswered(response);
+    return null;
+  }
+
+  function showWhyUnanswered(response) {
+    const isKept = !isTouched || draft.save();
+    const kept = isKept
+      ? "What you typed is kept on this device."
+      : "This browser cannot keep what you typed, so leave the page open.";
     if (response?.type === "opaqueredirect" || response?.status === 403) {
       showTrouble(`Your sign-in has ended. ${kept}`, { signIn: true });
     } else {
-      showTrouble(`${response ? "The server could not take this" : "No connection"}. ${kept} Press the button when it is back: it records only once.`);
+      const cause = response ? "The server could not take this" : "No connection";
+      showTrouble(`${cause}. ${kept} Press the button when it is back: it records only once.`);
     }
-    return null;
   }
 
   async function check() {
@@ -87,7 +96,9 @@ function run(form) {
     location.reload();
   });
   addEventListener("online", check);
-  setInterval(() => document.hidden || check(), RECHECK_MS);
+  setInterval(() => {
+    if (!document.hidden) check();
+  }, RECHECK_MS);
 
   const focusFirst = takeKeys(form);
   if (draft.restore()) check();

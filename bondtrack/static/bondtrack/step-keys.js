@@ -5,16 +5,18 @@ import { cellsOf, isRequired, rowsOf, sameBoxOf, showPads, showTrouble, tickOf, 
 const SCAN_PAUSE_MS = 500;
 const WORDS = { yes: /^(y|yes|true|1|pass|passed|ok)$/i, no: /^(n|no|false|0|fail|failed)$/i };
 const folded = (code) => code.normalize("NFKC").trim().toLowerCase();
+const yesOrNo = (text) => Object.keys(WORDS).find((word) => WORDS[word].test(text));
 
+// Returns a function that focuses the first box that needs a value.
 export function takeKeys(form) {
   const rows = rowsOf(form);
   const grid = rows.map(cellsOf);
   const above = [...form.querySelectorAll(".card.entries :is(input, select)")];
-  const slots = above.filter((box) => "supply" in box.dataset);
+  const supplyBoxes = above.filter((box) => "supply" in box.dataset);
   const offers = [...form.querySelectorAll("[data-offer]")];
   const record = form.querySelector("#record");
   const changed = () => form.dispatchEvent(new Event("input"));
-  const slotOf = (offer) => form.elements.namedItem(offer.parentElement.dataset.slot);
+  const supplyBoxOf = (offer) => form.elements.namedItem(offer.parentElement.dataset.offersFor);
   const offerOf = (code) => offers.find((offer) => folded(offer.dataset.offer) === folded(code));
   let tabbedFrom = null; // as in a spreadsheet, Enter goes back to the column where a run of Tabs began
   let valueAtFocus = "";
@@ -41,8 +43,9 @@ export function takeKeys(form) {
     if (row >= 0) return below(row, tabbedFrom ?? column) ?? nextColumn(column + 1);
     if (box.closest(".same")) {
       const own = grid[0].findIndex((cell) => sameBoxOf(cell) === box);
-      const cell = box.value.trim() ? nextColumn(own + 1) : below(-1, own);
-      return (box.value.trim() && cell && sameBoxOf(cell)) || cell;
+      if (!box.value.trim()) return below(-1, own);
+      const cell = nextColumn(own + 1);
+      return (cell && sameBoxOf(cell)) ?? cell;
     }
     if (!above.includes(box)) return box;
     return above.slice(above.indexOf(box) + 1).find((each) => isRequired(each) && !each.value) ?? nextColumn(0);
@@ -53,25 +56,33 @@ export function takeKeys(form) {
     box.focus();
   }
 
-  function fill(slot, code) {
-    slot.value = code;
+  function fill(box, code) {
+    box.value = code;
     changed();
+  }
+
+  // The box that offers this code, or else the first empty one for a supply.
+  function boxForScan(code) {
+    const offer = offerOf(code);
+    if (offer) return supplyBoxOf(offer);
+    return supplyBoxes.find((each) => !each.value) ?? supplyBoxes[0];
   }
 
   // A supply that was scanned into another box goes to its own, and the box gets its value back.
   function rerouted(box) {
     const offer = offerOf(box.value);
     const mayBeMeant = box.closest("#more") || (box.dataset.field && !/\p{L}/u.test(box.value));
-    if (!offer || mayBeMeant || slotOf(offer) === box) return false;
+    if (!offer || mayBeMeant || supplyBoxOf(offer) === box) return false;
     box.value = valueAtFocus;
     box.select?.();
-    fill(slotOf(offer), offer.dataset.offer);
+    fill(supplyBoxOf(offer), offer.dataset.offer);
     return true;
   }
 
   form.addEventListener("keydown", (event) => {
     const box = event.target;
-    if (event.key === "Tab") tabbedFrom = event.shiftKey ? null : (tabbedFrom ?? placeOf(box)[1] ?? null);
+    if (event.key === "Tab" && event.shiftKey) tabbedFrom = null;
+    else if (event.key === "Tab") tabbedFrom ??= placeOf(box)[1] ?? null;
     if (event.isComposing || !box.matches("input, select")) return;
     const [row, column] = placeOf(box);
     if (event.key === "Enter") {
@@ -96,8 +107,8 @@ export function takeKeys(form) {
     } else if (event.key === "Enter" && (text || event.repeat)) {
       event.preventDefault();
       stray = { text: "", at: 0 };
-      const slot = offerOf(text) ? slotOf(offerOf(text)) : (slots.find((each) => !each.value) ?? slots[0]);
-      if (text.length > 1 && slot) fill(slot, text);
+      const box = boxForScan(text);
+      if (text.length > 1 && box) fill(box, text);
     }
   });
 
@@ -118,47 +129,38 @@ export function takeKeys(form) {
     const pressed = event.target.closest("[data-offer], [data-tick], [data-focus], g[data-pad]");
     const { offer, tick, focus, pad } = pressed?.dataset ?? {};
     if (offer) {
-      fill(slotOf(pressed), offer);
-      following(slotOf(pressed))?.focus({ preventScroll: true });
+      fill(supplyBoxOf(pressed), offer);
+      following(supplyBoxOf(pressed))?.focus({ preventScroll: true });
     } else if (tick) {
-      for (const row of rows) tickOf(row).checked = tick === "all" || (tick === "filled" && cellsOf(row).some(valueOf));
+      for (const row of rows) {
+        const isFilled = cellsOf(row).some(valueOf);
+        tickOf(row).checked = tick === "all" || (tick === "filled" && isFilled);
+      }
       changed();
     } else if (focus) {
       event.preventDefault();
       const place = [...form.querySelectorAll("[data-mark]")].find((each) => each.dataset.mark === focus);
-      goTo(place?.querySelector("input, select, textarea") ?? place?.closest("tr")?.querySelector("input") ?? record);
+      const box = place?.querySelector("input, select, textarea") ?? place?.closest("tr")?.querySelector("input");
+      goTo(box ?? record);
     } else if (pad) {
       const row = rows.find((each) => each.dataset.pad === pad);
       if (row) goTo(cellsOf(row)[0] ?? tickOf(row));
     }
   });
 
-  // Lines go to the rows from here down, or to the pads that their first cells name. What doesn't fit is refused whole.
+  // Where a paste into this box begins. One into "same for all" begins at the top of its column.
+  function pastePlaceOf(box) {
+    if (!box.closest(".same")) return placeOf(box);
+    return [0, grid[0].findIndex((cell) => sameBoxOf(cell) === box)];
+  }
+
   document.addEventListener("paste", (event) => {
-    const box = document.activeElement;
     const text = event.clipboardData.getData("text").replace(/[\r\n]+$/, "");
-    const [row, column] = box.closest(".same") ? [0, grid[0].findIndex((cell) => sameBoxOf(cell) === box)] : placeOf(box);
+    const [row, column] = pastePlaceOf(document.activeElement);
     if (row < 0 || !/[\t\r\n]/.test(text)) return;
     event.preventDefault();
-    const lines = text.split(/\r\n|\r|\n/).map((line) => line.split("\t").map((cell) => cell.trim()));
-    const rowNamed = (name) => rows.findIndex((each) => folded(each.dataset.pad) === folded(name));
-    const isNamed = lines.some((line) => line.length > 1 && /\p{L}/u.test(line[0]) && rowNamed(line[0]) >= 0);
-    if (isNamed && /^(pad|name)?$/i.test(lines[0][0])) lines.shift();
-    const pasted = new Map();
-    for (const [index, line] of lines.entries()) {
-      const name = isNamed ? line.shift() : "";
-      const cells = grid[isNamed ? rowNamed(name) : row + index]?.slice(column);
-      let why = "";
-      if (!cells) why = isNamed ? `this form has no pad "${name}"` : `${lines.length} lines do not fit the ${rows.length - row} pads from here down`;
-      else if (line.length > cells.length) why = `line ${index + 1} has more values than there are boxes to its right`;
-      else if (pasted.has(cells[0])) why = `${name} is given twice`;
-      for (const [offset, cell] of why ? [] : line.entries()) {
-        const value = cells[offset].options && cell ? Object.keys(WORDS).find((word) => WORDS[word].test(cell)) : cell;
-        if (value === undefined) why = `"${cell}" is neither yes nor no`;
-        pasted.set(cells[offset], value);
-      }
-      if (why) return showTrouble(`Nothing was pasted: ${why}.`);
-    }
+    const { pasted, why } = readPaste(text, rows, row, column);
+    if (why) return showTrouble(`Nothing was pasted: ${why}.`);
     for (const [cell, value] of pasted) {
       cell.value = value;
       if (value) tickOf(cell.closest("tr")).checked = true;
@@ -167,5 +169,35 @@ export function takeKeys(form) {
   });
 
   for (const part of form.querySelectorAll("[data-needs-script]")) part.hidden = false;
-  return () => (above.find((box) => isRequired(box) && !box.value) ?? nextColumn(0))?.focus({ preventScroll: true });
+  return function focusFirst() {
+    const first = above.find((box) => isRequired(box) && !box.value) ?? nextColumn(0);
+    first?.focus({ preventScroll: true });
+  };
+}
+
+// Gives `pasted`, the value for each box, or else `why` the text does not fit: it is refused whole.
+// Lines go to the rows from `row` down, or to the pads that their first cells name.
+function readPaste(text, rows, row, column) {
+  const lines = text.split(/\r\n|\r|\n/).map((line) => line.split("\t").map((cell) => cell.trim()));
+  const rowNamed = (name) => rows.find((each) => folded(each.dataset.pad) === folded(name));
+  const isNamed = lines.some((line) => line.length > 1 && /\p{L}/u.test(line[0]) && rowNamed(line[0]));
+  if (isNamed && /^(pad|name)?$/i.test(lines[0][0])) lines.shift();
+  const pasted = new Map();
+  for (const [index, line] of lines.entries()) {
+    const name = isNamed ? line.shift() : "";
+    const target = isNamed ? rowNamed(name) : rows[row + index];
+    if (!target && isNamed) return { why: `this form has no pad "${name}"` };
+    if (!target) return { why: `${lines.length} lines do not fit the ${rows.length - row} pads from here down` };
+    const boxes = cellsOf(target).slice(column);
+    if (line.length > boxes.length) {
+      return { why: `line ${index + 1} has more values than there are boxes to its right` };
+    }
+    if (pasted.has(boxes[0])) return { why: `${name} is given twice` };
+    for (const [offset, cell] of line.entries()) {
+      const value = boxes[offset].options && cell ? yesOrNo(cell) : cell;
+      if (value === undefined) return { why: `"${cell}" is neither yes nor no` };
+      pasted.set(boxes[offset], value);
+    }
+  }
+  return { pasted };
 }

@@ -38,7 +38,7 @@ export function showPads(form) {
   }
   for (const cell of [...rows.values()].flatMap(cellsOf)) {
     const same = sameBoxOf(cell);
-    if (same?.options) cell.options[0].text = same.value && `${same.value} (as all)`;
+    if (same?.options) cell.options[0].text = same.value ? `${same.value} (as all)` : "";
     else if (same) cell.placeholder = same.value || same.placeholder;
   }
 }

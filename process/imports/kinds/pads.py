@@ -18,8 +18,7 @@ from process.travelers.judging import Work
 from process.travelers.progress import SEGMENT, Recorded
 from process.travelers.services.corrections import correct_record
 from process.travelers.services.recording import StoredWork
-from process.travelers.views.boxes import heading
-from process.travelers.views.slots import named_in
+from process.travelers.step_form.labels import field_heading
 from process.web.forms import NoteField
 
 
@@ -49,7 +48,9 @@ class PadsKind(StepKind):
         self.conflicts: list[Fault] = []
         fields = {field.key: field for field in self.step.entered}
         self.preview.labels = {"row": "Row", "pad": "Pad", "outcome": "Becomes"}
-        self.preview.labels |= {VALUE + each.key: heading(each) for each in self.step.fields if each.scope == "pad"}
+        self.preview.labels |= {
+            VALUE + each.key: field_heading(each) for each in self.step.fields if each.scope == "pad"
+        }
         for pad, read in given.items():
             values, count = self.typed("pad") | dict(read), len(faults)
             for key, value in values.items():
@@ -123,14 +124,14 @@ class PadsKind(StepKind):
         return self.stored(f"{self.step.name} for {counted(len(self.preview.rows), 'pad')}: {words}.", outcomes)
 
     def _correct(self, actor: User, record: int, pads: Mapping[str, Any]) -> StoredWork:
-        old, named = self.history.record(record), named_in(self.slots, self.values)
+        old, entry = self.history.record(record), self.entry({}, pads)
         return correct_record(
             segment=self.history.segment,
             record=record,
             reason=self.values["reason"],
             pads=[{"pad": pad, "values": values} for pad, values in pads.items()],
             # A depth that replaces an estimate brings its profilometer. The other supplies stay as recorded.
-            instruments=[*old.instruments, *named["instruments"], *self.values.get("instruments", ())],
+            instruments=[*old.instruments, *entry["instruments"]],
             deviation=self.values.get("deviation"),
             actor=actor,
         )

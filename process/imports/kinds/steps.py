@@ -18,9 +18,10 @@ from process.rules import wording
 from process.rules.errors import Fault, Invalid
 from process.rules.roles import May
 from process.travelers.history import History, find_record
+from process.travelers.progress import SEGMENT
 from process.travelers.services.recording import StoredWork, record_step
-from process.travelers.views.boxes import heading, window_words
-from process.travelers.views.slots import named_in, slots_of
+from process.travelers.step_form.form import DEVIATION, TIME, StepEntry, StepForm, pads_to_repeat
+from process.travelers.step_form.labels import field_heading, window_words
 from process.web.forms import CodeField, MomentField, NoteField, NumberField
 
 VALUE = "value."
@@ -45,7 +46,7 @@ class StepKind(Kind):
         fitting.sort(key=lambda each: ("ready", "waiting", "done").index(history.states[each.key]))
         self.history, self.step = history, history.step(step) if step else fitting[0]
         self.segment, self.step_key = history.segment, self.step.key
-        self.slots = [slot for slot in slots_of(self.step) if slot.kind or slot.required]
+        self.form = StepForm(history, self.step)
         self.values: Mapping[str, Any] = {}
 
     @classmethod
@@ -65,43 +66,34 @@ class StepKind(Kind):
 
     def fields(self, uploads: Sequence[Upload]) -> dict[str, forms.Field]:
         fields: dict[str, forms.Field] = {}
-        for slot in self.slots:
-            slot.offer(self.history.recipe.adhesive, timezone.now())
-            usable = [code for code, _ in slot.offers]
+        for box in self.form.gated_supplies:
+            usable = [offer.code for offer in box.offers(self.history.recipe.adhesive, timezone.now())]
             about = f"Usable now: {wording.listed(usable)}." if usable else "None is usable now."
-            fields[slot.name] = CodeField(
-                label=slot.label, required=False, help_text=about, widget=OfferingInput(usable)
-            )
+            fields[box.name] = CodeField(label=box.label, required=False, help_text=about, widget=OfferingInput(usable))
         for field in self.step.entered:
             if field.key not in self.from_file and not (field.unique and field.scope == "pad"):
                 fields[VALUE + field.key] = self._box(field)
         return {
             **fields,
             **self.own_fields(),
-            "performed_at": MomentField(label="Time of the work", required=False, help_text="Blank is now."),
+            TIME.name: MomentField(label=TIME.label, required=False, help_text=TIME.hint),
             "lots": CodesField(label="Another lot"),
             "instruments": CodesField(label="Another instrument"),
             "note": NoteField(required=False),
-            "deviation": NoteField(
-                required=False, help_text="Why the work was done despite a gate. This raises a nonconformance."
-            ),
+            DEVIATION.name: NoteField(required=False, help_text=DEVIATION.hint),
         }
 
     def _box(self, field: Field) -> forms.Field:
         about = ["For each pad that has none in the file." * (field.scope == "pad"), window_words(self.history, field)]
         more: dict[str, Any] = {"required": False, "help_text": " ".join(filter(None, about))}
         if field.type == "boolean":
-            return choice(heading(field), {"true": "yes", "false": "no"}, **more)
-        return (NumberField if field.is_numeric else CodeField)(label=heading(field), **more)
+            return choice(field_heading(field), {"true": "yes", "false": "no"}, **more)
+        return (NumberField if field.is_numeric else CodeField)(label=field_heading(field), **more)
 
     def box_of(self, fault: Fault) -> str | None:
         if fault.field in {field.key for field in self.step.entered}:
             return f"{VALUE}{fault.field}"
-        for slot in (slot for slot in self.slots if slot.argument == fault.field):
-            code = self.values.get(slot.name)
-            if (slot.kind in fault.message) if fault.code == "supply_missing" else code and code in fault.message:
-                return slot.name
-        return fault.field
+        return self.form.supply_box_of(fault, self.values) or fault.field
 
     def begin(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:
         """The first thing that `plan` does. `provenance` goes into the record's note."""
@@ -115,28 +107,23 @@ class StepKind(Kind):
         found = ((field, self.values[VALUE + field.key]) for field in fields)
         return {field.key: value == "true" if field.type == "boolean" else value for field, value in found}
 
-    def record(self, actor: User, values: Mapping[str, Any], pads: Mapping[str, Any], **more: Any) -> StoredWork:
-        supplies = named_in(self.slots, self.values)
-        for name in ("lots", "instruments"):
-            supplies[name] += self.values.get(name, ())
-        return record_step(
-            segment=self.history.segment,
-            step=self.step.key,
-            values=self.typed("segment") | dict(values),
-            pads=[{"pad": pad, "values": given} for pad, given in pads.items()],
-            **supplies,
-            performed_at=self.values.get("performed_at"),
-            note=" ".join(filter(None, [self.values.get("note"), self.provenance])),
-            deviation=self.values.get("deviation"),
-            actor=actor,
-            **more,
-        )
+    def entry(self, values: Mapping[str, Any], pads: Mapping[str, Any]) -> StepEntry:
+        given = {SEGMENT: self.typed("segment") | dict(values), **pads}
+        entry = self.form.entry(given, self.values, self.values.get(TIME.name))
+        entry["lots"] += self.values.get("lots", ())
+        entry["instruments"] += self.values.get("instruments", ())
+        entry["note"] = f"{entry['note']} {self.provenance}".lstrip()
+        return entry
+
+    def record(self, actor: User, values: Mapping[str, Any], pads: Mapping[str, Any], seen: int) -> StoredWork:
+        entry = self.entry(values, pads)
+        return record_step(segment=self.history.segment, step=self.step.key, **entry, seen=seen, actor=actor)
 
     def stored(self, summary: str, outcomes: Sequence[StoredWork]) -> Stored:
         segment, after = self.history.segment, outcomes[-1].history
         ids, raised = [each.record.id for each in outcomes], [pk for each in outcomes for pk in each.raised]
         touched = {pad for each in outcomes for pad in each.record.pads}
-        again = [pad for pad in after.pads if pad in touched and after.progress.outcome(self.step.key, pad) == "repeat"]
+        again = pads_to_repeat(after, self.step.key, [pad for pad in after.pads if pad in touched])
         warnings = [f"{self.step.name} stays open for {wording.listed(again)}."] * bool(again)
         warnings += ["This raises a nonconformance, which holds the segment."] * bool(raised)
         return Stored(

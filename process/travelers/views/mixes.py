@@ -1,3 +1,5 @@
+"""Correcting a mix, which is here because the bonds made from it are judged again."""
+
 from typing import Any
 
 from django import forms
@@ -10,6 +12,7 @@ from process.supplies.models import Mix
 from process.supplies.views.mixes import MixForm
 from process.travelers.services.mixes import correct_mix
 from process.web.forms import ActionPage, ReasonForm
+from process.web.shapes import FormValues
 
 
 class MixCorrectionForm(ReasonForm, MixForm):
@@ -35,7 +38,9 @@ class CorrectMixPage(ActionPage):
         form.fields["mixed_at"].help_text = f"Blank keeps {wording.moment(self.mix.mixed_at)}."
         return form
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         raised = [f"NC-{number}" for number in correct_mix(mix=self.mix, **values, actor=self.actor)]
-        said = f"Corrected mix {self.mix}." + f" That raised {wording.listed(raised)}." * bool(raised)
+        said = f"Corrected mix {self.mix}."
+        if raised:
+            said += f" That raised {wording.listed(raised)}."
         return reverse("mix", args=[self.mix.code]), said

@@ -1,7 +1,7 @@
 """Listing segments, adding them, and correcting the final grit."""
 
 import re
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from django import forms
 from django.db.models import QuerySet
@@ -18,8 +18,9 @@ from process.travelers.listings import FleetSegments, Segments
 from process.travelers.services.segments import MOST_AT_ONCE, clean_grit, correct_grit, start_segments
 from process.web.forms import ActionPage, NumberField, ReasonForm
 from process.web.lists import ListPage
+from process.web.shapes import Context, FormValues
 
-_NUMBERED = re.compile(r"(.*[^0-9]|)([0-9]{1,9})")
+_NUMBERED = re.compile(r"(?P<prefix>.*[^0-9]|)(?P<number>[0-9]{1,9})")
 
 
 class SegmentsPage(ListPage):
@@ -42,32 +43,46 @@ class FleetSegmentsPage(ListPage):
     def rows(self) -> QuerySet[Any]:
         return super().rows().filter(fleet=self.fleet)
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"fleet": self.fleet}
 
 
-def read_serials(text: str) -> list[dict[str, Any]]:
-    """Each line is a serial, a serial and its position with a tab between, or a range such as `S-01..S-20`."""
-    rows: list[dict[str, Any]] = []
+class TypedSerial(TypedDict):
+    """A segment that was typed, with the `line` that a fault about it names."""
+
+    serial: str
+    position: str | None
+    line: NotRequired[int]
+
+
+def read_serials(text: str) -> list[TypedSerial]:
+    """The segments in a text. Each line is a serial, a serial and its position with a tab between, or a range."""
+    rows: list[TypedSerial] = []
     for number, line in enumerate(text.splitlines(), 1):
         if not line.strip():
             continue
         serial, *rest = (cell.strip() for cell in line.rstrip().split("\t"))
         if len(rest) > 1:
             raise Invalid(faults=[Fault("Paste a serial and at most a position. Import a wider table.", row=number)])
-        serials = _range(serial, number) if ".." in serial else [serial]
+        position = rest[0] if rest else None
+        serials = _serials_in_range(serial, number) if ".." in serial else [serial]
         if len(rows) + len(serials) > MOST_AT_ONCE:
             raise TooLarge(f"The limit is {MOST_AT_ONCE:,} segments at a time.", field="serials")
-        rows += [{"serial": each, "position": rest[0] if rest else None, "line": number} for each in serials]
+        rows += [TypedSerial(serial=each, position=position, line=number) for each in serials]
     return rows
 
 
-def _range(text: str, line: int) -> list[str]:
+def _serials_in_range(text: str, line: int) -> list[str]:
+    """The serials that a range such as `S-01..S-20` stands for, up to one more than can be added at once."""
+    no_range = Invalid(faults=[Fault("Write a range as S-001..S-020: one prefix, and numbers that rise.", row=line)])
     first, last = (_NUMBERED.fullmatch(end.strip()) for end in text.split("..", 1))
-    if not (first and last and last[1] in ("", first[1]) and int(first[2]) <= int(last[2])):
-        raise Invalid(faults=[Fault("Write a range as S-001..S-020: one prefix, and numbers that rise.", row=line)])
-    numbers = range(int(first[2]), int(last[2]) + 1)
-    return [f"{first[1]}{number:0{len(first[2])}}" for number in numbers[: MOST_AT_ONCE + 1]]
+    if not (first and last):
+        raise no_range
+    prefix, width = first["prefix"], len(first["number"])
+    numbers = range(int(first["number"]), int(last["number"]) + 1)
+    if last["prefix"] not in ("", prefix) or not numbers:
+        raise no_range
+    return [f"{prefix}{number:0{width}}" for number in numbers[: MOST_AT_ONCE + 1]]
 
 
 class NewSegmentsForm(forms.Form):
@@ -92,11 +107,12 @@ class NewSegmentsPage(ActionPage):
     title = "Add segments"
     submit = "Add segments"
 
-    def get_initial(self) -> dict[str, Any]:
+    def get_initial(self) -> FormValues:
         return {"fleet": self.request.GET.get("fleet")}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
-        if not (rows := read_serials(values["serials"])):
+    def act(self, values: FormValues) -> tuple[str, str]:
+        rows = read_serials(values["serials"])
+        if not rows:
             raise Invalid("Give at least one serial.", field="serials")
         if values["position"]:
             if len(rows) > 1 or rows[0]["position"]:
@@ -106,7 +122,7 @@ class NewSegmentsPage(ActionPage):
         clean_grit(values["final_grit_um"])  # or every row would repeat the fault
         if len(rows) == 1:
             del rows[0]["line"]
-        started = start_segments(rows=[row | shared for row in rows], actor=self.actor)
+        started = start_segments(rows=[{**row, **shared} for row in rows], actor=self.actor)
         if len(started) == 1:
             return reverse("segment", args=[started[0].serial]), f"Added segment {started[0]}."
         said = f"Added {len(started):,} segments: {wording.listed(map(str, started), 4)}."
@@ -129,7 +145,7 @@ class GritPage(ActionPage):
         self.title = f"Final grit of {self.segment}"
         self.initial = {"final_grit_um": wording.number(self.segment.final_grit_um, 15)}
 
-    def act(self, values: dict[str, Any]) -> tuple[str, str]:
+    def act(self, values: FormValues) -> tuple[str, str]:
         segment = correct_grit(segment=self.segment, **values, actor=self.actor)
         said = f"The final grit is now {wording.number(segment.final_grit_um)} µm."
         return reverse("segment", args=[segment.serial]), said

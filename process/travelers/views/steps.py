@@ -1,154 +1,135 @@
-"""Recording a step, and correcting a record."""
+"""The page on which an operator records a step."""
 
-from typing import Any
-
+from django.http import HttpRequest, HttpResponse
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
-from process.rules import wording
-from process.rules.errors import Fault, Invalid
+from process.rules.errors import Fault, Invalid, Refusal
 from process.rules.roles import May
 from process.travelers import gates
-from process.travelers.entries import Entered, carried, entered_in
+from process.travelers.entries import DEFAULT_NOTE, Entered, carried
 from process.travelers.history import load_history
-from process.travelers.progress import Progress
-from process.travelers.services.corrections import correct_record
 from process.travelers.services.recording import record_step
-from process.travelers.views.boxes import Boxes, heading, window_words
-from process.travelers.views.clocks import clock_context
-from process.travelers.views.sheet import Sheet, as_typed
-from process.travelers.views.slots import fill_slots, slots_of
-from process.travelers.views.step_form import StepForm
+from process.travelers.states import Outcome, StepState
+from process.travelers.step_form.filled import FilledForm, type_values
+from process.travelers.step_form.form import DEVIATION, StepForm
+from process.travelers.step_form.labels import field_heading, window_words
+from process.travelers.views import step_replies
+from process.travelers.views.clocks import shown_cure, shown_waits
+from process.web.forms import ActionPage
+from process.web.shapes import Context, FormValues
 
 
-class StepPage(StepForm):
-    """`?again` also offers the pads that may do the step again, to restart a later step's clock."""
+class StepPage(ActionPage):
+    """The form of a step, for its open pads. A POST with `check` is judged and not stored.
+
+    `?again` also offers the pads that may do the step again, to restart a later step's clock.
+    """
 
     permission = May.RECORD_STEPS
     template_name = "travelers/step.html"
 
     def load(self, serial: str, step: str) -> None:
         self.history = load_history(serial)
-        self.step, self.before = self.history.step(step), self.history.progress
-        self.title = f"{self.step.name}: {self.history.segment}"
-        self.submit = f"Record {self.step.name}"
-        self.slots = slots_of(self.step)
+        self.step = self.history.step(step)
+        self.form = StepForm(self.history, self.step)
+        self.is_again = "again" in self.request.GET
         self.out_of_order = gates.order_gates(self.history, self.step)
-        self.restartable = [] if self.out_of_order else self.before.restartable_pads(self.step.key)
-        self.rows = [] if self.out_of_order else self.before.open_pads(self.step.key)
-        if "again" in self.request.GET:
-            self.rows += self.restartable
-        self.is_blocked, self.is_prefilled = bool(self.out_of_order), False
+        self.offered: list[str] = []
+        self.restartable: list[str] = []
+        if not self.out_of_order:
+            self.offered = self.history.progress.open_pads(self.step.key)
+            self.restartable = self.history.progress.restartable_pads(self.step.key)
+        if self.is_again:
+            self.offered += self.restartable
 
-    def initial_boxes(self) -> dict[str, str]:
-        earlier: Entered = {}
-        for segment in (True, False) if self.rows else ():
-            earlier |= carried(self.history, self.step, self.rows, timezone.now(), segment=segment)
-        earlier = {place: found for place, found in earlier.items() if found[1] != "default"}
-        self.is_prefilled = bool(earlier)
-        return as_typed(self.step, earlier, self.rows)
+    def get(self, request: HttpRequest, *args: object, **address: object) -> HttpResponse:
+        earlier = self._earlier_values()
+        typed = type_values(self.step, earlier, self.offered) | {"seen": str(self.history.last_record_id)}
+        return self._page(FilledForm(self.form, typed, self.offered), is_prefilled=bool(earlier))
 
-    def stops(self, sheet: Sheet) -> list[Fault]:
+    def post(self, request: HttpRequest, *args: object, **address: object) -> HttpResponse:
+        filled = FilledForm(self.form, request.POST, request.POST.getlist("pad"))
+        if "check" in request.POST:
+            if request.POST["check"] == "all":
+                filled.require_values()
+            return self._reply(filled)
+        try:
+            # Work that is out of order is refused for that, and not for its blank boxes.
+            entry = filled.clean(self.actor, may_be_blank=bool(self.out_of_order))
+            onward, said, level = self.act_once({**entry, "seen": filled.seen})
+        except Refusal as refusal:
+            filled.add_refusal(refusal)
+            return self._reply(filled)
+        return step_replies.onward_reply(request, onward, said, level)
+
+    def act(self, values: FormValues) -> tuple[str, str, int]:  # type: ignore[override]
+        count = len(values["pads"])
+        if not count:
+            raise Invalid("Tick at least one pad.")
+        stored = record_step(segment=self.history.segment, step=self.step.key, **values, actor=self.actor)
+        return step_replies.stored_notice(stored, f"Recorded {self.step.name} for {count} pad{pluralize(count)}.")
+
+    def _reply(self, filled: FilledForm) -> HttpResponse:
+        if step_replies.wants_marks(self.request):
+            return step_replies.marks_reply(filled, self._summary(filled))
+        return self._page(filled)
+
+    def _summary(self, filled: FilledForm) -> Context:
+        return step_replies.summary_context(
+            filled,
+            self.offered,
+            will_hold=bool(filled.text(DEVIATION.name) or filled.pads_with(Outcome.NONCONFORMING)),
+            stops=self._stops(filled),
+            is_blocked=bool(self.out_of_order),
+        )
+
+    def _stops(self, filled: FilledForm) -> list[Fault]:
+        """The gates that are closed before anything is typed."""
         closed = gates.hold_gates(self.history, self.step) + self.out_of_order
-        if not self.rows:
+        if not self.offered:
             return closed
-        closed += gates.person_gates(self.step, self.actor, sheet.at)
-        for slot in self.slots:
-            if slot.required and not slot.offers and not sheet.text(slot.name):
-                what = {"mix": "mix is usable", "lots": f"{slot.kind} lot is usable"}.get(slot.argument)
-                advice = "Make a new mix." if slot.argument == "mix" else "Ask an engineer."
-                message = f"No {what or f'{slot.kind} is in calibration'}. {advice}"
-                closed.append(Fault(message, slot.argument, code="supply_missing"))
+        closed += gates.person_gates(self.step, self.actor, filled.at)
+        for box in self.form.gated_supplies:
+            if box.required and not filled.text(box.name) and not filled.offers[box.name]:
+                closed.append(Fault(box.none_usable_words(), box.argument, code="supply_missing"))
         return closed
 
-    def will_hold(self, sheet: Sheet) -> bool:
-        return super().will_hold(sheet) or bool(sheet.pads_with("nonconforming"))
-
-    def context(self, boxes: Boxes) -> dict[str, Any]:
-        clocks = clock_context(self.history)
-        key, recipe = self.step.key, self.history.recipe
-        return {
-            "waits": [each for each in clocks["waits"] if each["step"].key in recipe.onward[key]],
-            "cure": clocks["cure"] if self.step.cure_field else None,
-            "draft": f"step {key}",
-            "is_done": self.history.states[key] == "done",
+    def _page(self, filled: FilledForm, *, is_prefilled: bool = False) -> HttpResponse:
+        history, step = self.history, self.step
+        context = {
+            **self._summary(filled),
+            "title": f"{step.name}: {history.segment}",
+            "submit": f"Record {step.name}",
+            "draft": f"step {step.key}",
+            "waits": [wait for wait in shown_waits(history) if wait.step.key in history.recipe.onward[step.key]],
+            "cure": shown_cure(history) if step.cure_field else None,
+            "is_done": history.states[step.key] == StepState.DONE,
+            "is_again": self.is_again,
+            "is_prefilled": is_prefilled,
             "restartable": self.restartable,
-            "is_again": "again" in self.request.GET,
-            "spoiled": [step.name for step in recipe.in_order if self._is_spoiled(step.key)],
-            "is_prefilled": self.is_prefilled,
-            "windows": [
-                (heading(field), window_words(self.history, field)) for field in self.step.measured if field.window
-            ],
+            "spoiled": self._spoiled_steps(),
         }
+        if not self.offered:
+            limited = [field for field in step.measured if field.window]
+            context["windows"] = [(field_heading(field), window_words(history, field)) for field in limited]
+        return step_replies.form_page_reply(self.request, self.template_name, filled, self.offered, context)
 
-    def _is_spoiled(self, key: str) -> bool:
+    def _earlier_values(self) -> Entered:
+        """The values from earlier in this sitting that need not be typed again. A default stays a blank box."""
+        if not self.offered:
+            return {}
+        now = timezone.now()
+        earlier = carried(self.history, self.step, self.offered, now, segment=True)
+        earlier |= carried(self.history, self.step, self.offered, now, segment=False)
+        return {place: (value, note) for place, (value, note) in earlier.items() if note != DEFAULT_NOTE}
+
+    def _spoiled_steps(self) -> list[str]:
+        """The names of the steps that pads will need again, if they do this one again."""
         progress = self.history.progress
-        return key in progress.spoiled_by(self.step.key) and any(progress.latest(key, pad) for pad in self.restartable)
-
-    def act(self, values: dict[str, Any]) -> Any:
-        sheet = values.pop("sheet")
-        if not sheet.pads:
-            raise Invalid("Tick at least one pad.")
-        outcome = record_step(
-            segment=self.history.segment,
-            step=self.step.key,
-            **values,
-            performed_at=sheet.performed_at,
-            note=sheet.text("note"),
-            deviation=sheet.text("deviation"),
-            actor=self.actor,
-        )
-        count = len(sheet.pads)
-        return self.outcome_words(outcome, f"Recorded {self.step.name} for {count} pad{'s' * (count != 1)}.")
-
-
-class CorrectionPage(StepForm):
-    """The form of the record's step, filled in. To untick a pad is to withdraw it."""
-
-    permission = May.CORRECT_RECORDS
-    template_name = "travelers/correction.html"
-    submit = "Record the correction"
-
-    def load(self, serial: str, record: int) -> None:
-        history = self.history = load_history(serial)
-        old = self.old = history.record(record)
-        self.step = history.recipe.step_by_key[old.step]
-        self.title = f"Correct {self.step.name}: {history.segment}"
-        self.rows = [] if old.corrected_by else [pad for pad in history.pads if pad in old.pads]
-        self.slots, self.usual_time = slots_of(self.step, old), old.performed_at
-        self.before = Progress(history.recipe, history.pads)
-        for earlier in self.before.replay(history.records, history.holds):
-            if earlier.original == old.original:
-                break
-            self.before.add(earlier)
-
-    def initial_boxes(self) -> dict[str, str]:
-        old = self.old
-        supplies = gates.find_supplies(self.step, old.lots, old.instruments, old.mix)
-        typed = as_typed(self.step, entered_in(old, self.step), self.rows) | fill_slots(self.slots, supplies)
-        return typed | {"note": old.note}
-
-    def context(self, boxes: Boxes) -> dict[str, Any]:
-        about = f"Blank keeps {wording.moment(self.old.performed_at)}."
-        return {
-            "old": self.old,
-            "draft": f"record {self.old.id}",
-            "reason_box": boxes.prose("reason", "Reason", "What was wrong. It stays on record."),
-            "time_box": boxes.moment("performed_at", "Time of the work", about),
-        }
-
-    def act(self, values: dict[str, Any]) -> Any:
-        sheet, old = values.pop("sheet"), self.old
-        del values["seen"]  # the service refuses a record that someone else has corrected
-        note = sheet.text("note")
-        outcome = correct_record(
-            segment=self.history.segment,
-            record=old.id,
-            reason=sheet.text("reason"),
-            **values,
-            withdraw=[pad for pad in self.rows if pad not in sheet.pads],
-            performed_at=sheet.performed_at,
-            note=None if note == old.note.replace("\r\n", "\n") else note,
-            deviation=sheet.text("deviation"),
-            actor=self.actor,
-        )
-        return self.outcome_words(outcome, f"Corrected {self.step.name}: record {outcome.record.id} replaces {old.id}.")
+        spoiled = progress.spoiled_by(self.step.key)
+        return [
+            step.name
+            for step in self.history.recipe.in_order
+            if step.key in spoiled and any(progress.latest(step.key, pad) for pad in self.restartable)
+        ]
