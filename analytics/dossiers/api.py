@@ -1,3 +1,5 @@
+"""The routes for as-built data, the PDF and data packages."""
+
 from typing import Any
 
 from django.db.models import QuerySet
@@ -9,11 +11,11 @@ from rest_framework.response import Response
 
 from analytics.dossiers import downloads
 from analytics.dossiers.as_built import as_built
+from analytics.dossiers.documents import AsBuiltDocument
 from analytics.dossiers.dossier import load_dossier
-from analytics.dossiers.listings import Packages
+from analytics.dossiers.listings import Packages, find_package
 from analytics.dossiers.models import Package
-from analytics.dossiers.packages.services import find_package, package_response, request_package
-from analytics.dossiers.replies import AsBuilt
+from analytics.dossiers.packages.services import request_package
 from process.fleets.api import FleetEndpoint
 from process.fleets.models import Fleet, Segment
 from process.rules.roles import May
@@ -34,7 +36,7 @@ _COUNT = OpenApiParameter(
 class SegmentAsBuilt(SegmentEndpoint):
     """A segment as it stands: position, pads with their values, lots, nonconformances, and release with its limits."""
 
-    @extend_schema(responses=AsBuilt)
+    @extend_schema(responses=document_reply(AsBuiltDocument))
     def get(self, request: Request, serial: str) -> Response:
         return Response(as_built(load_dossier(serial, self.visible(segments()))))
 
@@ -67,7 +69,9 @@ class NewPackage(Body):
     """It takes no field."""
 
 
-class PackageRequest(Endpoint):
+class PackageRequestEndpoint(Endpoint):
+    """The base of a route that asks for a package."""
+
     fleet_aware = True
     permission = May.READ
 
@@ -77,7 +81,7 @@ class PackageRequest(Endpoint):
         return Response(Packages().one(package.pk), status=202)
 
 
-class FleetPackages(PackageRequest, FleetEndpoint):
+class FleetPackages(PackageRequestEndpoint, FleetEndpoint):
     """Ask for a fleet's data package, with any token. Follow it at `packages/{id}/` until it is `done`."""
 
     @extend_schema(request=None, responses={202: row_reply(Packages)})
@@ -85,7 +89,7 @@ class FleetPackages(PackageRequest, FleetEndpoint):
         return self.ask(self.fleet)
 
 
-class SegmentPackages(PackageRequest, SegmentEndpoint):
+class SegmentPackages(PackageRequestEndpoint, SegmentEndpoint):
     """Ask for a segment's data package, with any token. Follow it at `packages/{id}/` until it is `done`."""
 
     @extend_schema(request=None, responses={202: row_reply(Packages)})
@@ -94,10 +98,12 @@ class SegmentPackages(PackageRequest, SegmentEndpoint):
 
 
 class PackageEndpoint(Endpoint):
+    """The base of a route that reads packages."""
+
     fleet_aware = True
 
     def rows(self) -> QuerySet[Any]:
-        """Certificates belong to no fleet, so a package that holds them is not for a token limited to fleets."""
+        """The packages that the caller may see. A token limited to fleets sees none that holds certificates."""
         packages = self.visible(Package.objects.all())
         return packages if self.fleet_keys is None else packages.filter(certificates=False)
 
@@ -128,4 +134,4 @@ class PackageContent(PackageEndpoint):
         }
     )
     def get(self, request: Request, id: int) -> FileResponse:
-        return package_response(find_package(id, self.rows()))
+        return downloads.package_response(find_package(id, self.rows()))

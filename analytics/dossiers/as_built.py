@@ -1,38 +1,43 @@
-"""What a segment is now, without the way there: one JSON document, or a row for each pad."""
+"""What a segment is now, without the way there, as one JSON document."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections import defaultdict
+from collections.abc import Sequence
 
-from django.db.models import QuerySet
-
+from analytics.dossiers.documents import (
+    AsBuiltDocument,
+    AsBuiltLotDocument,
+    AsBuiltMixDocument,
+    AsBuiltPadDocument,
+    AsBuiltValuesDocument,
+    AsBuiltWorkDocument,
+)
 from analytics.dossiers.dossier import Dossier
-from process.fleets.models import Pad, Segment
-from process.recipes.models import Recipe
-from process.rules.specimens import LOADS
+from process.fleets.models import Pad
+from process.supplies.models import Lot, Mix
 from process.travelers.progress import SEGMENT, Measured, Recorded
+from process.travelers.states import Outcome
 
 FORMAT = 1
 
-_OF_SEGMENT = ("serial", "fleet", "position", "status", "under_review", "simulated", "recipe", "recipe_version")
-_OF_PAD = ("pad", "kind", "x_mm", "y_mm", "diameter_mm", "attempt", "lots", "mixes", "outside")
-COLUMNS = (
-    *_OF_SEGMENT,
-    *_OF_PAD,
-    *("notes", "nonconformances", "open_nonconformances", "released_at", "released_by", "waived", "limits_snapshot"),
-    *(f"{load}_{what}" for load in LOADS for what in ("limit_mpa", "margin")),
-    "as_of_event",
-)
 
-
-def as_built(dossier: Dossier) -> dict[str, Any]:
+def as_built(dossier: Dossier) -> AsBuiltDocument:
+    """A segment's pads, the work that counts for them, the supplies under them, and its releases."""
     history, segment = dossier.history, dossier.segment
-    work = sorted(history.progress.live().values(), key=lambda pair: (pair[0].performed_at, pair[0].original))
-    values = {record.id: _by_pad(record) for record, _ in work}
-    pads = [
-        _pad(dossier, pad, [found for record, on in work if name in on for found in values[record.id].get(name, ())])
-        for name, pad in history.pads.items()
-    ]
-    lots, mixes = ({code for pad in pads for code in pad[kind]} for kind in ("lots", "mixes"))
+    work = []
+    measured_by_pad: dict[str, list[Measured]] = defaultdict(list)
+    for record, counts_for in _work_in_order(dossier):
+        of_segment = []
+        for measured in record.measurements:
+            if measured.pad == SEGMENT:
+                of_segment.append(measured)
+            elif measured.pad in counts_for:
+                measured_by_pad[measured.pad].append(measured)
+        names = [name for name in history.pads if name in counts_for]
+        work.append(_work_document(record, names, of_segment))
+
+    pads = [_pad_document(dossier, pad, measured_by_pad[name]) for name, pad in history.pads.items()]
+    lot_codes = {code for pad in pads for code in pad["lots"]}
+    mix_codes = {code for pad in pads for code in pad["mixes"]}
     return {
         "format": FORMAT,
         "serial": segment.serial,
@@ -48,108 +53,88 @@ def as_built(dossier: Dossier) -> dict[str, Any]:
         "pad_pattern": segment.fleet.pad_pattern.code,
         "representative_pattern": segment.fleet.pad_pattern.representative,
         "pads": pads,
-        "work": [
-            {
-                "record": record.id,
-                "step": record.step,
-                "pads": [name for name in history.pads if name in on],
-                "performed_by": record.performed_by,
-                "performed_at": record.performed_at,
-                "instruments": record.instruments,
-                **_values(values[record.id].get(SEGMENT, ())),
-            }
-            for record, on in work
-        ],
-        "lots": [
-            {name: getattr(lot, name) for name in ("code", "material", "description", "expires_on", "quarantined")}
-            for code, lot in dossier.lots.items()
-            if code in lots
-        ],
-        "mixes": [
-            {"lot": mix.lot.code, **{name: getattr(mix, name) for name in _OF_MIX}}
-            for code, mix in dossier.mixes.items()
-            if code in mixes
-        ],
+        "work": work,
+        "lots": [_lot_document(lot) for code, lot in dossier.lots.items() if code in lot_codes],
+        "mixes": [_mix_document(mix) for code, mix in dossier.mixes.items() if code in mix_codes],
         "nonconformances": dossier.nonconformances,
         "release": dossier.release,
         "earlier_releases": [release for release in dossier.releases if not release["in_force"]],
     }
 
 
-_OF_MIX = ("code", "base_g", "accelerator_g", "in_ratio", "mixed_at")
+def _work_in_order(dossier: Dossier) -> list[tuple[Recorded, set[str]]]:
+    """Each record that counts, with the pads that it counts for, in the order that the work was done."""
+    work = dossier.history.progress.live().values()
+    return sorted(work, key=lambda pair: (pair[0].performed_at, pair[0].original))
 
 
-def _by_pad(record: Recorded) -> dict[str, list[Measured]]:
-    found: dict[str, list[Measured]] = {}
-    for measured in record.measurements:
-        found.setdefault(measured.pad, []).append(measured)
-    return found
+def _supplies_under(dossier: Dossier, pad: str) -> tuple[set[str], set[str]]:
+    """The codes of the lots and of the mixes in a pad's current attempt.
+
+    Every try counts: one that was repeated still left its etchant or adhesive on the glass.
+    """
+    lots: set[str] = set()
+    mixes: set[str] = set()
+    for tries_by_pad in dossier.history.progress.tries.values():
+        for record in tries_by_pad.get(pad, ()):
+            lots.update(record.lots)
+            if record.mix:
+                mixes.add(record.mix)
+    lots.update(dossier.mixes[code].lot.code for code in mixes)
+    return lots, mixes
 
 
-def _values(measurements: Sequence[Measured]) -> dict[str, Any]:
-    return {
-        "values": {found.field: found.value for found in measurements},
-        "outside": [found.field for found in measurements if found.outcome != "pass"],
-        "notes": {found.field: found.note for found in measurements if found.note},
-    }
-
-
-def _pad(dossier: Dossier, pad: Pad, measurements: Sequence[Measured]) -> dict[str, Any]:
-    progress = dossier.history.progress
-    # A try that was repeated still left its etchant or adhesive on the glass.
-    tries = [record for pads in progress.tries.values() for record in pads.get(pad.name, ())]
-    mixes = {record.mix for record in tries if record.mix}
-    lots = {code for record in tries for code in record.lots} | {dossier.mixes[code].lot.code for code in mixes}
+def _pad_document(dossier: Dossier, pad: Pad, measurements: Sequence[Measured]) -> AsBuiltPadDocument:
+    lots, mixes = _supplies_under(dossier, pad.name)
     return {
         "pad": pad.name,
         "kind": pad.kind,
         "x_mm": pad.x_mm,
         "y_mm": pad.y_mm,
         "diameter_mm": pad.diameter_mm,
-        "attempt": progress.attempts[pad.name],
+        "attempt": dossier.history.progress.attempts[pad.name],
         "lots": sorted(lots),
         "mixes": sorted(mixes),
-        **_values(measurements),
+        **_values_document(measurements),
     }
 
 
-def field_keys(segments: QuerySet[Segment]) -> list[str]:
-    """Of every recipe version that these segments follow, oldest first."""
-    recipes = Recipe.objects.filter(pk__in=segments.values("traveler__recipe")).order_by("pk")
-    return list({key: None for recipe in recipes for key in recipe.definition.field_by_key})
+def _work_document(record: Recorded, pads: list[str], of_segment: Sequence[Measured]) -> AsBuiltWorkDocument:
+    return {
+        "record": record.id,
+        "step": record.step,
+        "pads": pads,
+        "performed_by": record.performed_by,
+        "performed_at": record.performed_at,
+        "instruments": record.instruments,
+        **_values_document(of_segment),
+    }
 
 
-def csv_header(keys: Iterable[str]) -> list[str]:
-    """A recipe may name a field `status`. No field's key has a dot."""
-    return [*COLUMNS, *(f"values.{key}" if key in COLUMNS else key for key in keys)]
+def _values_document(measurements: Sequence[Measured]) -> AsBuiltValuesDocument:
+    return {
+        "values": {measured.field: measured.value for measured in measurements},
+        "outside": [measured.field for measured in measurements if measured.outcome != Outcome.PASS],
+        "notes": {measured.field: measured.note for measured in measurements if measured.note},
+    }
 
 
-def csv_rows(document: dict[str, Any], keys: Sequence[str]) -> Iterator[list[Any]]:
-    """A value of the whole segment is the one recorded with that pad, which differs for a reworked pad."""
-    release = document["release"] or {}
-    limits = release.get("limits") or {}
-    loads = {load["load"]: load for load in limits.get("loads", ())}
-    released = [
-        *(release.get("released_at"), release.get("released_by"), list(release.get("waivers", ()))),
-        limits.get("snapshot"),
-        *(loads.get(load, {}).get(what) for load in LOADS for what in ("limit_mpa", "margin")),
-    ]
-    for pad in document["pads"]:
-        parts = [pad, *(work for work in document["work"] if pad["pad"] in work["pads"])]
-        values = {key: value for part in parts for key, value in part["values"].items()}
-        whole = {**pad, "outside": [key for part in parts for key in part["outside"]]}
-        raised = [each for each in document["nonconformances"] if _concerns(each, pad["pad"])]
-        yield [
-            *(document[name] for name in _OF_SEGMENT),
-            *(whole[name] for name in _OF_PAD),
-            "; ".join(f"{key}: {note}" for part in parts for key, note in part["notes"].items()),
-            [f"NC-{each['id']}" for each in raised],
-            [f"NC-{each['id']}" for each in raised if each["status"] == "open"],
-            *released,
-            document["as_of_event"],
-            *map(values.get, keys),
-        ]
+def _lot_document(lot: Lot) -> AsBuiltLotDocument:
+    return {
+        "code": lot.code,
+        "material": lot.material,
+        "description": lot.description,
+        "expires_on": lot.expires_on,
+        "quarantined": lot.quarantined,
+    }
 
 
-def _concerns(nonconformance: dict[str, Any], pad: str) -> bool:
-    return not nonconformance["pads"] or pad in nonconformance["pads"] or pad in (nonconformance["rework_pads"] or ())
+def _mix_document(mix: Mix) -> AsBuiltMixDocument:
+    return {
+        "lot": mix.lot.code,
+        "code": mix.code,
+        "base_g": mix.base_g,
+        "accelerator_g": mix.accelerator_g,
+        "in_ratio": mix.in_ratio,
+        "mixed_at": mix.mixed_at,
+    }

@@ -5,9 +5,21 @@ from django.db import models
 from django.utils import timezone
 
 from process.fleets.models import Fleet, Segment
+from process.ledger.constraints import one_of
 from process.people.models import User
 
-STATES = QUEUED, RUNNING, DONE, FAILED, EXPIRED = "queued", "running", "done", "failed", "expired"
+
+class PackageState(models.TextChoices):
+    """How far a package is. An expired one was done, and its zip is no longer kept."""
+
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    EXPIRED = "expired"
+
+
+UNFINISHED_STATES = (PackageState.QUEUED, PackageState.RUNNING)
 
 
 class Package(models.Model):
@@ -21,7 +33,7 @@ class Package(models.Model):
     certificates = models.BooleanField(help_text="Holds the files of lots and instruments, which belong to no fleet.")
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
     requested_at = models.DateTimeField(default=timezone.now)
-    state = models.CharField(max_length=16, default=QUEUED, db_index=True)
+    state = models.CharField(max_length=16, choices=PackageState, default=PackageState.QUEUED, db_index=True)
     segments = models.PositiveIntegerField()
     segments_done = models.PositiveIntegerField(default=0)
     claim = models.CharField(max_length=32, blank=True)
@@ -32,9 +44,13 @@ class Package(models.Model):
     sha256 = models.CharField(max_length=64, null=True)
     error = models.TextField(null=True)
 
+    class Meta:
+        constraints = [one_of("state", PackageState.values)]
+
     def __str__(self) -> str:
         return f"package {self.pk}"
 
     @property
     def path(self) -> Path:
+        """Where the zip is written."""
         return Path(settings.PACKAGES_DIR, f"{self.claim}.zip")

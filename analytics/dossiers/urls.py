@@ -19,7 +19,7 @@ urlpatterns = [
     path("fleets/<code:code>/data/", views.fleet_data, name="fleet-data"),
     path("packages/", views.PackagesPage.as_view(), name="packages"),
     path("packages/new", views.PackageRequestPage.as_view(), name="package-request"),
-    path("packages/<id:id>/", views.package, name="package"),
+    path("packages/<id:id>/", views.package_page, name="package"),
     path("packages/<id:id>/content/", views.package_content, name="package-content"),
     path("api/v1/", include(_API)),
 ]

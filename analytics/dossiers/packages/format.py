@@ -1,4 +1,4 @@
-"""Version 1 of the package format: its names and checksums. Needs no Django."""
+"""Version 1 of the package format: its manifest, events, names and checksums. Needs no Django."""
 
 import re
 from collections.abc import Iterable
@@ -7,8 +7,11 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 VERSION = 1
-MANIFEST, CHECKSUMS, LEDGER = "manifest.json", "SHA256SUMS", "ledger.jsonl"
+MANIFEST = "manifest.json"
+CHECKSUMS = "SHA256SUMS"
+LEDGER = "ledger.jsonl"
 NAME_BYTES = 200
+_TAIL_BYTES = 40  # of a shortened name, so that it keeps its extension
 
 # What some system refuses or drops in a name: these characters, a dot or a space at an end, and Windows' devices.
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*%]|^[. ]|[. ]$|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$)).', re.IGNORECASE)
@@ -16,25 +19,29 @@ _UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*%]|^[. ]|[. ]$|^(?=(con|prn|aux|n
 Hash = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 
 
-class _Part(BaseModel):
+class _StrictModel(BaseModel):
     model_config = ConfigDict(frozen=True, strict=True)
 
 
-class Listed(_Part):
+class PackedFile(_StrictModel):
+    """One file of a package, as its manifest lists it."""
+
     path: str
     size_bytes: int
     sha256: Hash
 
 
-class LedgerPart(_Part):
-    """`number` and `hash` are those of the ledger's newest event when the package was finished."""
+class PackedLedger(_StrictModel):
+    """How many events a package holds, and the `number` and `hash` of the ledger's newest when it was finished."""
 
     events: int
     number: int
     hash: Hash
 
 
-class Manifest(_Part):
+class PackageManifest(_StrictModel):
+    """What a package is of, and every file in it but the manifest and the checksums."""
+
     format: Literal["bondtrack-package"]
     version: Literal[1]
     fleet: str
@@ -43,30 +50,30 @@ class Manifest(_Part):
     simulated: bool
     certificates: bool
     built_at: str
-    ledger: LedgerPart
-    files: list[Listed]
+    ledger: PackedLedger
+    files: list[PackedFile]
 
 
-class PackedEvent(_Part):
-    """As in the event feed, with the hash before it, so that it can be checked without its neighbours."""
+class PackedEvent(_StrictModel):
+    """One line of a package's ledger: an event with the hash before it, so that it can be checked by itself."""
 
     number: int
     kind: str
-    previous_hash: Hash
     salt: str
     digest: Hash
     hash: Hash
     content: str
+    previous_hash: Hash
 
 
-def checksum_lines(files: Iterable[Listed]) -> bytes:
-    """As `sha256sum` writes and checks them."""
+def checksum_lines(files: Iterable[PackedFile]) -> bytes:
+    """The files' checksums, as `sha256sum` writes and checks them."""
     return "".join(f"{file.sha256}  {file.path}\n" for file in files).encode()
 
 
 def file_name(name: str) -> str:
-    """With what is unsafe percent-encoded, and the middle of a very long name left out."""
+    """A name that every system can store: what is unsafe is percent-encoded, and a very long one loses its middle."""
     safe = _UNSAFE.sub(lambda found: f"%{ord(found[0]):02X}", name).encode()
     if len(safe) > NAME_BYTES:
-        safe = safe[: NAME_BYTES - 41] + b"~" + safe[-40:]
+        safe = safe[: NAME_BYTES - _TAIL_BYTES - 1] + b"~" + safe[-_TAIL_BYTES:]
     return safe.decode(errors="ignore")

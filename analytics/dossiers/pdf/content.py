@@ -2,28 +2,30 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from django.utils import timezone
 
 from analytics.dossiers.dossier import Dossier
-from analytics.dossiers.evidence import own_events, own_files, witness_coupons
+from analytics.dossiers.related_rows import own_coupons, own_events, own_files
 from analytics.limits.current import current_limits
+from analytics.limits.documents import CurrentLimitsDocument
 from process.attachments.models import Attachment
-from process.coupons.listings import CouponListing
-from process.coupons.models import CouponStatus, Exclusion
+from process.coupons.models import Coupon, CouponStatus, Exclusion
 from process.ledger.models import Event
 from process.people.models import User
 
 
 @dataclass(frozen=True)
-class Content:
-    """`exclusions` holds the reason for each excluded coupon, by serial. `head` is the ledger's newest event."""
+class PdfContent:
+    """A dossier, and the rest of what its PDF prints.
+
+    `exclusions` holds the reason for each excluded coupon, by serial. `head` is the ledger's newest event.
+    """
 
     dossier: Dossier
-    coupons: list[dict[str, Any]]
+    coupons: list[Coupon]
     exclusions: dict[str, str]
-    limits: dict[str, Any]
+    limits: CurrentLimitsDocument
     files: list[Attachment]
     events: list[Event]
     head: Event
@@ -32,23 +34,25 @@ class Content:
 
     @property
     def simulated(self) -> bool:
-        coupons = self.limits["simulated_coupons"] or any(coupon["simulated"] for coupon in self.coupons)
-        return bool(self.dossier.simulated or coupons)
+        """Whether anything that is printed is simulated."""
+        if self.dossier.simulated or self.limits["simulated_coupons"]:
+            return True
+        return any(coupon.simulated for coupon in self.coupons)
 
     def name(self, username: str) -> str:
+        """A person's name as it is printed."""
         return self.names.get(username, username)
 
 
-def load_content(dossier: Dossier) -> Content:
-    """Call it in the `reading()` that loaded the dossier."""
-    coupons = witness_coupons(dossier)
-    excluded = Exclusion.objects.filter(coupon__in=coupons.filter(status=CouponStatus.EXCLUDED).values("pk")).order_by(
-        "pk"
-    )
-    return Content(
+def load_pdf_content(dossier: Dossier) -> PdfContent:
+    """Read all that a dossier's PDF prints. Call it in the `reading()` that loaded the dossier."""
+    coupons = own_coupons(dossier)
+    excluded = coupons.filter(status=CouponStatus.EXCLUDED)
+    exclusions = Exclusion.objects.filter(coupon__in=excluded.values("pk")).order_by("pk")
+    return PdfContent(
         dossier=dossier,
-        coupons=CouponListing().values(coupons),
-        exclusions=dict(excluded.values_list("coupon__serial", "reason")),
+        coupons=list(coupons.select_related("mix")),
+        exclusions=dict(exclusions.values_list("coupon__serial", "reason")),
         limits=current_limits(dossier.segment.fleet),
         files=list(own_files(dossier)),
         events=list(own_events(dossier)),

@@ -13,37 +13,56 @@ from reportlab.pdfbase.ttfonts import TTFont
 REGULAR, BOLD = "SourceSans3-Regular", "SourceSans3-Semibold"
 # Each is read only when a character is in none before it.
 _FALLBACKS = tuple(f"KurintoSans{script}-Rg" for script in ("", "SC", "TC", "JP", "KR"))
+_NO_BREAK_SPACE = "\xa0"
+# The spaces that a paragraph would drop: one that starts a line, and all but the last of a run.
 _KEPT_SPACES = re.compile(r"^ | (?= )", re.MULTILINE)
 
 
 @cache
-def load(name: str) -> TTFont:
+def load_font(name: str) -> TTFont:
+    """Read a font, and make it known to ReportLab."""
     family = "source-sans" if name in (REGULAR, BOLD) else "kurinto"
     font = TTFont(name, str(files("weblate_fonts") / "static" / "weblate_fonts" / family / "ttf" / f"{name}.ttf"))
     pdfmetrics.registerFont(font)
     return font
 
 
-def _font_for(char: str, first: str) -> str | None:
+def _font_for(char: str, preferred: str) -> str | None:
+    """The first font that has a character. None has a control or private-use character."""
     if unicodedata.category(char) in ("Cc", "Co"):
         return None
-    return next((name for name in (first, *_FALLBACKS) if ord(char) in load(name).face.charToGlyph), None)
+    for name in (preferred, *_FALLBACKS):
+        if ord(char) in load_font(name).face.charToGlyph:
+            return name
+    return None
 
 
-def runs(text: str, font: str = REGULAR) -> list[tuple[str, str]]:
-    """One line, cut where the font changes. A character that no font has prints as its number, as in [U+1F600]."""
-    if text.isascii() and text.isprintable():
-        return [(font, text)]
-    return [
-        (name or font, "".join(chars if name else (f"[U+{ord(char):04X}]" for char in chars)))
-        for name, chars in groupby(unicodedata.normalize("NFC", text), lambda char: _font_for(char, font))
-    ]
+def font_runs(line: str, font: str = REGULAR) -> list[tuple[str, str]]:
+    """One line, cut where the font changes, as pairs of a font and its text.
+
+    A character that no font has prints as its number, as in [U+1F600].
+    """
+    if line.isascii() and line.isprintable():
+        return [(font, line)]
+    runs = []
+    for name, chars in groupby(unicodedata.normalize("NFC", line), lambda char: _font_for(char, font)):
+        if name:
+            runs.append((name, "".join(chars)))
+        else:
+            runs.append((font, "".join(f"[U+{ord(char):04X}]" for char in chars)))
+    return runs
 
 
-def markup(text: str, font: str = REGULAR) -> str:
-    """For a ReportLab paragraph that shows the text as typed: its brackets, line breaks and runs of spaces too."""
-    return "<br/>".join(
-        "".join(escape(run) if name == font else f'<font name="{name}">{escape(run)}</font>' for name, run in line)
-        or "\xa0"
-        for line in (runs(line, font) for line in _KEPT_SPACES.sub("\xa0", text.expandtabs(4)).splitlines())
-    )
+def paragraph_markup(text: str, font: str = REGULAR) -> str:
+    """The markup of a ReportLab paragraph that shows the text as typed, with its brackets, line breaks and spaces."""
+    lines = _KEPT_SPACES.sub(_NO_BREAK_SPACE, text.expandtabs(4)).splitlines()
+    return "<br/>".join(_line_markup(line, font) for line in lines)
+
+
+def _line_markup(line: str, font: str) -> str:
+    if not line:
+        return _NO_BREAK_SPACE  # an empty line keeps its height
+    parts = []
+    for name, run in font_runs(line, font):
+        parts.append(escape(run) if name == font else f'<font name="{name}">{escape(run)}</font>')
+    return "".join(parts)

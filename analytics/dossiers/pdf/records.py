@@ -5,64 +5,61 @@ from math import ceil
 
 from reportlab.platypus import Flowable
 
-from analytics.dossiers.pdf.content import Content
-from analytics.dossiers.pdf.layout import heading, table, text
+from analytics.dossiers.pdf.content import PdfContent
+from analytics.dossiers.pdf.typesetting import labelled, paragraph, part_heading, section_heading, table
 from process.recipes.definition import Field, Step
 from process.rules.wording import moment, number
 from process.travelers.judging import show_value, show_window
 from process.travelers.progress import SEGMENT, Measured, Recorded
+from process.travelers.states import Outcome
 
 MOST_COLUMNS = 9
-_MARKS = {"repeat": "repeat", "nonconforming": "OUTSIDE"}
+FIELDS_IN_A_TABLE = 6
+MOST_BLOCKS = 3
+LEAST_PADS_IN_A_BLOCK = 3
+_MARKS = {Outcome.REPEAT: "repeat", Outcome.NONCONFORMING: "OUTSIDE"}
 
 
-def records_section(content: Content) -> list[Flowable]:
-    history, story = content.dossier.history, []
-    live = history.progress.live()
+def records_section(content: PdfContent) -> list[Flowable]:
+    """A section for each step, with all its records: those that count, and those that were corrected or replaced."""
+    history = content.dossier.history
+    counts_for = {record.id: pads for record, pads in history.progress.live().values()}
+    story = []
     for place, step in enumerate(history.recipe.in_order, 1):
-        story += heading(f"Step {place}. {step.name}: {history.states[step.key]}")
+        story += section_heading(f"Step {place}. {step.name}: {history.states[step.key]}")
         records = [record for record in history.records if record.step == step.key]
         for record in sorted(records, key=lambda each: (each.original, each.id)):
-            story += _record(content, step, record, live[record.id][1] if record.id in live else set())
+            story += part_heading(f"Record {record.id}: {record.result}")
+            story += _replacement_alert(record, counts_for.get(record.id, set()))
+            story += _circumstances(content, record)
+            story += _segment_values(step, record)
+            story += _pad_values(step, record, [pad for pad in history.pads if pad in record.pads])
         if not records:
-            story.append(text("Nothing is recorded.", "small"))
+            story.append(paragraph("Nothing is recorded.", "small"))
     return story
 
 
-def _record(content: Content, step: Step, record: Recorded, counting: set[str]) -> list[Flowable]:
-    story = heading(f"Record {record.id}: {record.result}", "part")
+def _replacement_alert(record: Recorded, counts_for: set[str]) -> list[Flowable]:
     if record.corrected_by:
-        story.append(text(f"Corrected by record {record.corrected_by}. These values no longer count.", "alert"))
-    elif not counting:
-        story.append(text("Replaced by later work or rework. These values no longer count.", "alert"))
-    elif replaced := [pad for pad in record.pads if pad not in counting]:
-        story.append(text(f"Replaced by later work or rework for {', '.join(replaced)}.", "alert"))
-    supplies = {"Mix": record.mix, "Lots": ", ".join(record.lots), "Instruments": ", ".join(record.instruments)}
-    story.append(
-        text(
-            f"Done by {content.name(record.performed_by)}, {moment(record.performed_at)}. "
-            f"Entered by {content.name(record.by)}, {moment(record.entered_at)}. "
-            + "".join(f"{label}: {codes}. " for label, codes in supplies.items() if codes)
-        )
-    )
-    if record.corrects:
-        story.append(text(f"Corrects record {record.corrects}: {record.reason}"))
-    if record.deviation:
-        story.append(text(f"Deviation: {record.deviation}", "alert"))
-    if record.note:
-        story.append(text(f"Note: {record.note}"))
-    story += _segment_values(step, record)
+        return [paragraph(f"Corrected by record {record.corrected_by}. These values no longer count.", "alert")]
+    if not counts_for:
+        return [paragraph("Replaced by later work or rework. These values no longer count.", "alert")]
+    if replaced := [pad for pad in record.pads if pad not in counts_for]:
+        return [paragraph(f"Replaced by later work or rework for {', '.join(replaced)}.", "alert")]
+    return []
 
-    taken = {found.field for found in record.measurements if found.pad}
-    fields = [field for field in step.measured if field.key in taken]
-    pads = [pad for pad in content.dossier.history.pads if pad in record.pads]
-    if not fields:
-        story.append(text(f"Pads: {', '.join(_pad(record, pad) for pad in pads)}", "small"))
-    notes = list({found.note: None for found in record.measurements if found.pad and found.note})
-    for first in range(0, len(fields), MOST_COLUMNS - 3):
-        story.append(_pad_values(record, pads, fields[first : first + MOST_COLUMNS - 3], notes))
-    if notes:
-        story.append(text("  ".join(f"[{place}] {note}" for place, note in enumerate(notes, 1)), "small"))
+
+def _circumstances(content: PdfContent, record: Recorded) -> list[Flowable]:
+    done = f"Done by {content.name(record.performed_by)}, {moment(record.performed_at)}. "
+    entered = f"Entered by {content.name(record.by)}, {moment(record.entered_at)}. "
+    supplies = {"Mix": record.mix, "Lots": ", ".join(record.lots), "Instruments": ", ".join(record.instruments)}
+    story = [paragraph(done + entered + labelled(supplies))]
+    if record.corrects:
+        story.append(paragraph(f"Corrects record {record.corrects}: {record.reason}"))
+    if record.deviation:
+        story.append(paragraph(f"Deviation: {record.deviation}", "alert"))
+    if record.note:
+        story.append(paragraph(f"Note: {record.note}"))
     return story
 
 
@@ -70,63 +67,105 @@ def _label(field: Field) -> str:
     return f"{field.label}, {field.unit}" if field.unit else field.label
 
 
-def _window(field: Field, found: Measured) -> str:
-    words = show_window(field, found.low, found.high)
-    return f"must be {words}" if words and field.type == "boolean" else words
+def _window(field: Field, measured: Measured) -> str:
+    words = show_window(field, measured.low, measured.high)
+    if words and field.type == "boolean":
+        return f"must be {words}"
+    return words
 
 
-def _pad(record: Recorded, pad: str) -> str:
-    return pad if record.pads[pad] == 1 else f"{pad} (attempt {record.pads[pad]})"
+def _pad_name(record: Recorded, pad: str) -> str:
+    attempt = record.pads[pad]
+    return pad if attempt == 1 else f"{pad} (attempt {attempt})"
 
 
-def _value(field: Field, found: Measured) -> str:
-    """An entered number keeps every digit, and so does one that rounding would seem to put on its bound."""
-    if isinstance(found.value, bool | str):
-        return show_value(found.value)
-    derived = field.formula or field.key.endswith("_wait_hours")
-    on_bound = number(found.value) in [number(bound) for bound in (found.low, found.high) if bound is not None]
-    return number(found.value, 6 if derived and not on_bound else 15)
+def _value(field: Field, measured: Measured) -> str:
+    """A value as printed. A derived number is rounded, unless that would seem to put it on its bound."""
+    if isinstance(measured.value, bool | str):
+        return show_value(measured.value)
+    is_derived = field.formula or field.key.endswith("_wait_hours")
+    rounded_bounds = [number(bound) for bound in (measured.low, measured.high) if bound is not None]
+    if is_derived and number(measured.value) not in rounded_bounds:
+        return number(measured.value, 6)
+    return number(measured.value, 15)
 
 
 def _segment_values(step: Step, record: Recorded) -> list[Flowable]:
-    taken = [(field, found) for field in step.measured if (found := record.values.get((SEGMENT, field.key)))]
-    rows = [
-        [
-            _label(field),
-            f"{_value(field, found)} {_MARKS.get(found.outcome, '')}".rstrip(),
-            _window(field, found),
-            found.note,
-        ]
-        for field, found in taken
-    ]
-    marked = [(1, row) for row, (_, found) in enumerate(taken) if found.outcome != "pass"]
-    return [table(["Whole segment", "Value", "Window", "Note"], rows, [4, 3, 3, 4], marked=marked)] if rows else []
+    rows: list[list[str]] = []
+    marked = []
+    for field in step.measured:
+        measured = record.values.get((SEGMENT, field.key))
+        if measured is None:
+            continue
+        value = _value(field, measured)
+        if measured.outcome != Outcome.PASS:
+            value += f" {_MARKS[measured.outcome]}"
+            marked.append((1, len(rows)))
+        rows.append([_label(field), value, _window(field, measured), measured.note])
+    if not rows:
+        return []
+    return [table(["Whole segment", "Value", "Window", "Note"], rows, [4, 3, 3, 4], marked=marked)]
 
 
-def _pad_values(record: Recorded, pads: Sequence[str], fields: Sequence[Field], notes: list[str]) -> Flowable:
-    """A narrow table is cut into blocks that stand side by side."""
-    windows = [{_window(field, found) for found in record.measurements if found.field == field.key} for field in fields]
+def _pad_values(step: Step, record: Recorded, pads: Sequence[str]) -> list[Flowable]:
+    """Tables of the pads' values with their footnotes, or just the pads' names if the record has none."""
+    of_pads = [measured for measured in record.measurements if measured.pad != SEGMENT]
+    keys = {measured.field for measured in of_pads}
+    fields = [field for field in step.measured if field.key in keys]
+    notes = list(dict.fromkeys(measured.note for measured in of_pads if measured.note))
+    story = []
+    if not fields:
+        story.append(paragraph(f"Pads: {', '.join(_pad_name(record, pad) for pad in pads)}", "small"))
+    for first in range(0, len(fields), FIELDS_IN_A_TABLE):
+        story.append(_pad_table(record, pads, fields[first : first + FIELDS_IN_A_TABLE], notes))
+    if notes:
+        story.append(paragraph("  ".join(f"[{place}] {note}" for place, note in enumerate(notes, 1)), "small"))
+    return story
+
+
+def _pad_table(record: Recorded, pads: Sequence[str], fields: Sequence[Field], notes: list[str]) -> Flowable:
+    """A row for each pad and a column for each field. A narrow table is cut into blocks that stand side by side."""
+    shared_windows = {field.key: _shared_window(record, field) for field in fields}
     header = ["Pad"]
-    for field, shown in zip(fields, windows, strict=True):
-        header.append(f"{_label(field)}\n{min(shown) if len(shown) == 1 else 'window in brackets'}")
-    blocks = max(1, min(3, MOST_COLUMNS // len(header), len(pads) // 3))
+    for field in fields:
+        window = shared_windows[field.key]
+        header.append(f"{_label(field)}\n{'window in brackets' if window is None else window}")
+    block_width = len(header)
+    blocks = max(1, min(MOST_BLOCKS, MOST_COLUMNS // block_width, len(pads) // LEAST_PADS_IN_A_BLOCK))
     height = ceil(len(pads) / blocks)
-    rows, marked = [[""] * (blocks * len(header)) for _ in range(height)], []
+
+    rows = [[""] * (blocks * block_width) for _ in range(height)]
+    marked = []
     for place, pad in enumerate(pads):
-        row, left = place % height, place // height * len(header)
-        rows[row][left] = _pad(record, pad)
-        for column, (field, shown) in enumerate(zip(fields, windows, strict=True), left + 1):
-            if (found := record.values.get((pad, field.key))) is None:
+        block, row = divmod(place, height)
+        left = block * block_width
+        rows[row][left] = _pad_name(record, pad)
+        for column, field in enumerate(fields, left + 1):
+            measured = record.values.get((pad, field.key))
+            if measured is None:
                 rows[row][column] = "-"
                 continue
-            words = [
-                _value(field, found),
-                f"[{notes.index(found.note) + 1}]" if found.note else "",
-                f"({_window(field, found)})" if len(shown) > 1 else "",
-                _MARKS.get(found.outcome, ""),
-            ]
-            rows[row][column] = " ".join(filter(None, words))
-            if found.outcome != "pass":
+            rows[row][column] = _pad_cell(field, measured, notes, with_window=shared_windows[field.key] is None)
+            if measured.outcome != Outcome.PASS:
                 marked.append((column, row))
-    dividers = range(len(header), blocks * len(header), len(header))
-    return table(header * blocks, rows, [0.6, *[1] * len(fields)] * blocks, marked=marked, dividers=dividers)
+
+    block_shares = [0.6] + [1.0] * len(fields)
+    dividers = range(block_width, blocks * block_width, block_width)
+    return table(header * blocks, rows, block_shares * blocks, marked=marked, dividers=dividers)
+
+
+def _shared_window(record: Recorded, field: Field) -> str | None:
+    """The window as printed, if it is the same for every pad."""
+    windows = {_window(field, measured) for measured in record.measurements if measured.field == field.key}
+    return windows.pop() if len(windows) == 1 else None
+
+
+def _pad_cell(field: Field, measured: Measured, notes: list[str], *, with_window: bool) -> str:
+    words = [_value(field, measured)]
+    if measured.note:
+        words.append(f"[{notes.index(measured.note) + 1}]")
+    if with_window:
+        words.append(f"({_window(field, measured)})")
+    if measured.outcome != Outcome.PASS:
+        words.append(_MARKS[measured.outcome])
+    return " ".join(words)

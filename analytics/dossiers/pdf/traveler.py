@@ -7,21 +7,38 @@ import orjson
 from django.conf import settings
 from reportlab.platypus import Flowable
 
-from analytics.dossiers.pdf.content import Content
-from analytics.dossiers.pdf.layout import build, heading, table, text
+from analytics.dossiers.documents import AsBuiltNonconformanceDocument
+from analytics.dossiers.pdf.content import PdfContent
 from analytics.dossiers.pdf.pads import pads_section
 from analytics.dossiers.pdf.records import records_section
 from analytics.dossiers.pdf.strength import coupons_section, limits_section, releases_section
+from analytics.dossiers.pdf.typesetting import labelled, paragraph, part_heading, section_heading, table, typeset
 from process.ledger.models import Event
 from process.rules.wording import moment, number
+from process.supplies.models import Instrument, Lot, Mix
+from process.travelers.states import StepState
+
+# The members of an event's data that say what it is about.
+_NAMED_IN_EVENTS = ("record", "step", "nonconformance", "release", "name")
 
 
-def traveler_pdf(content: Content, pause: Callable[[], None] = lambda: None) -> bytes:
+def traveler_pdf(content: PdfContent, pause: Callable[[], None] = lambda: None) -> bytes:
+    """A segment's whole traveler as a PDF. `pause` is called often, so that other work can go first."""
+    sections = (
+        _summary,
+        pads_section,
+        records_section,
+        _supplies,
+        _nonconformances,
+        coupons_section,
+        releases_section,
+        limits_section,
+        _signatures,
+        _files,
+        _ledger,
+    )
+
     def story() -> list[Flowable]:
-        sections = (
-            *(_summary, lambda content: pads_section(content.dossier), records_section, _supplies, _nonconformances),
-            *(coupons_section, releases_section, limits_section, _signatures, _files, _ledger),
-        )
         parts: list[Flowable] = []
         for section in sections:
             pause()
@@ -29,7 +46,7 @@ def traveler_pdf(content: Content, pause: Callable[[], None] = lambda: None) -> 
         return parts
 
     segment, head = content.dossier.segment, content.head
-    return build(
+    return typeset(
         story,
         title=f"Traveler of segment {segment}, fleet {segment.fleet}",
         footer=f"As of ledger event {head.number}, hash {head.hash}",
@@ -38,18 +55,16 @@ def traveler_pdf(content: Content, pause: Callable[[], None] = lambda: None) -> 
     )
 
 
-def _summary(content: Content) -> list[Flowable]:
-    dossier = content.dossier
-    history, segment, release = dossier.history, dossier.segment, dossier.release
-    done = sum(state == "done" for state in history.states.values())
+def _summary(content: PdfContent) -> list[Flowable]:
+    history, segment = content.dossier.history, content.dossier.segment
+    status = history.status.replace("_", " ")
+    if content.dossier.under_review:
+        status += ", FLAGGED FOR REVIEW"
+    done = sum(state == StepState.DONE for state in history.states.values())
     holds = ", ".join(f"NC-{held.id}" for held in history.progress.open)
-    released = "Not released"
-    if release:
-        waived = f", with a waiver of {' and '.join(release['waivers'])}" if release["waivers"] else ""
-        released = f"{content.name(release['released_by'])}, {moment(release['released_at'])}{waived}"
     facts = [
-        ["Status", history.status.replace("_", " ") + ", FLAGGED FOR REVIEW" * dossier.under_review],
-        ["Release", released],
+        ["Status", status],
+        ["Release", _release_in_short(content)],
         ["Fleet", f"{segment.fleet}: {segment.fleet.name}"],
         ["Position", segment.position or "None: a spare"],
         ["Recipe", f"{history.traveler.recipe}: {history.recipe.name}"],
@@ -59,104 +74,133 @@ def _summary(content: Content) -> list[Flowable]:
         ["Nonconformances", f"{len(history.holds)} raised, open: {holds or 'none'}"],
         ["Printed", f"{moment(content.printed_at)}. All times are in the zone {settings.TIME_ZONE}."],
     ]
-    return [text(f"Segment {segment}", "title"), table(None, facts, [1, 5])]
+    return [paragraph(f"Segment {segment}", "title"), table(None, facts, [1, 5])]
 
 
-def _supplies(content: Content) -> list[Flowable]:
+def _release_in_short(content: PdfContent) -> str:
+    release = content.dossier.release
+    if release is None:
+        return "Not released"
+    words = f"{content.name(release['released_by'])}, {moment(release['released_at'])}"
+    if release["waivers"]:
+        words += f", with a waiver of {' and '.join(release['waivers'])}"
+    return words
+
+
+def _supplies(content: PdfContent) -> list[Flowable]:
     dossier = content.dossier
-    lots = [
-        [code, lot.material, lot.description, str(lot.expires_on), "QUARANTINED" * lot.quarantined]
-        for code, lot in dossier.lots.items()
+    tables = []
+    if dossier.lots:
+        header = ["Lot", "Material", "Description", "Expires", "State now"]
+        rows = [_lot_row(lot) for lot in dossier.lots.values()]
+        tables.append(table(header, rows, [3, 2, 6, 2, 2.5]))
+    if dossier.mixes:
+        header = ["Mix", "Lot", "Base, g", "Accelerator, g", "In ratio", "Mixed", "By"]
+        rows = [_mix_row(content, mix) for mix in dossier.mixes.values()]
+        tables.append(table(header, rows, [3, 3, 2, 2.5, 2, 3, 4]))
+    if dossier.instruments:
+        header = ["Instrument", "Kind", "Description", "Now calibrated until"]
+        rows = [_instrument_row(instrument) for instrument in dossier.instruments.values()]
+        tables.append(table(header, rows, [3, 2, 6, 4.5]))
+    return section_heading("Lots, mixes and instruments") + (tables or [paragraph("None.", "small")])
+
+
+def _lot_row(lot: Lot) -> list[str]:
+    return [lot.code, lot.material, lot.description, str(lot.expires_on), "QUARANTINED" if lot.quarantined else ""]
+
+
+def _mix_row(content: PdfContent, mix: Mix) -> list[str]:
+    return [
+        mix.code,
+        mix.lot.code,
+        number(mix.base_g),
+        number(mix.accelerator_g),
+        "yes" if mix.in_ratio else "NO",
+        moment(mix.mixed_at),
+        content.name(mix.by.username),
     ]
-    mixes = [
-        [
-            *(code, mix.lot.code, number(mix.base_g), number(mix.accelerator_g), "yes" if mix.in_ratio else "NO"),
-            *(moment(mix.mixed_at), content.name(mix.by.username)),
-        ]
-        for code, mix in dossier.mixes.items()
-    ]
-    gauges = [
-        [code, each.kind, each.description, str(each.calibrated_until)] for code, each in dossier.instruments.items()
-    ]
-    tables = (
-        (["Lot", "Material", "Description", "Expires", "State now"], lots, [3, 2, 6, 2, 2.5]),
-        (["Mix", "Lot", "Base, g", "Accelerator, g", "In ratio", "Mixed", "By"], mixes, [3, 3, 2, 2.5, 2, 3, 4]),
-        (["Instrument", "Kind", "Description", "Now calibrated until"], gauges, [3, 2, 6, 4.5]),
-    )
-    shown = [table(header, rows, shares) for header, rows, shares in tables if rows]
-    return [*heading("Lots, mixes and instruments"), *(shown or [text("None.", "small")])]
 
 
-def _nonconformances(content: Content) -> list[Flowable]:
-    story = heading("Nonconformances")
-    for each in content.dossier.nonconformances:
-        story += heading(f"NC-{each['id']}: {(each['decision'] or 'open').replace('_', ' ')}", "part")
-        about = {
-            "Cause": each["cause"],
-            "Step": each["step"],
-            "Record": each["record"],
-            "Pads": ", ".join(each["pads"]),
-        }
-        raised = f"Raised by {content.name(each['raised_by'])}, {moment(each['raised_at'])}. "
-        story.append(text(raised + "".join(f"{label}: {value}. " for label, value in about.items() if value)))
-        story.append(text(each["description"]))
-        if each["decision"]:
-            decided = f"Decided by {content.name(each['decided_by'])}, {moment(each['decided_at'])}."
-            if each["decision"] == "rework":
-                decided += f" A new attempt from {each['rework_step']}, for {', '.join(each['rework_pads'])}."
-            story += [text(decided), text(f"Reason: {each['reason']}")]
-    return story if content.dossier.nonconformances else [*story, text("None.", "small")]
+def _instrument_row(instrument: Instrument) -> list[str]:
+    return [instrument.code, instrument.kind, instrument.description, str(instrument.calibrated_until)]
 
 
-def _signatures(content: Content) -> list[Flowable]:
+def _nonconformances(content: PdfContent) -> list[Flowable]:
+    story = section_heading("Nonconformances")
+    for nonconformance in content.dossier.nonconformances:
+        story += _nonconformance(content, nonconformance)
+    if not content.dossier.nonconformances:
+        story.append(paragraph("None.", "small"))
+    return story
+
+
+def _nonconformance(content: PdfContent, row: AsBuiltNonconformanceDocument) -> list[Flowable]:
+    outcome = (row["decision"] or "open").replace("_", " ")
+    raised = f"Raised by {content.name(row['raised_by'])}, {moment(row['raised_at'])}. "
+    about = {"Cause": row["cause"], "Step": row["step"], "Record": row["record"], "Pads": ", ".join(row["pads"])}
+    story = part_heading(f"NC-{row['id']}: {outcome}")
+    story.append(paragraph(raised + labelled(about)))
+    story.append(paragraph(row["description"]))
+    if row["decided_by"] and row["decided_at"]:
+        decided = f"Decided by {content.name(row['decided_by'])}, {moment(row['decided_at'])}."
+        if row["decision"] == "rework":
+            decided += f" A new attempt from {row['rework_step']}, for {', '.join(row['rework_pads'] or ())}."
+        story.append(paragraph(decided))
+        story.append(paragraph(f"Reason: {row['reason']}"))
+    return story
+
+
+def _signatures(content: PdfContent) -> list[Flowable]:
     dossier = content.dossier
-    signed: list[tuple[datetime, str, str]] = []
+    signed: list[tuple[datetime, str, str]] = []  # when, who and what
     for record in dossier.history.records:
-        step = dossier.history.recipe.step_by_key[record.step].name
-        signed.append(
-            (
-                record.entered_at,
-                record.by,
-                f"{'Corrected' if record.corrects else 'Recorded'} {step}, record {record.id}",
-            )
-        )
-    for each in dossier.nonconformances:
-        if each["decision"]:
-            signed.append((each["decided_at"], each["decided_by"], f"Gave the disposition of NC-{each['id']}"))
-    for each in dossier.releases:
-        signed.append((each["released_at"], each["released_by"], f"Signed release {each['id']} with their password"))
-    rows = [[content.name(who), what, moment(at)] for at, who, what in sorted(signed)]
-    return [*heading("Signatures"), table(["Who", "What", "When"], rows, [3, 4, 2]) if rows else text("None.", "small")]
+        verb = "Corrected" if record.corrects else "Recorded"
+        step = dossier.history.recipe.step_by_key[record.step]
+        signed.append((record.entered_at, record.by, f"{verb} {step.name}, record {record.id}"))
+    for row in dossier.nonconformances:
+        if row["decided_by"] and row["decided_at"]:
+            signed.append((row["decided_at"], row["decided_by"], f"Gave the disposition of NC-{row['id']}"))
+    for release in dossier.releases:
+        what = f"Signed release {release['id']} with their password"
+        signed.append((release["released_at"], release["released_by"], what))
+
+    if not signed:
+        return [*section_heading("Signatures"), paragraph("None.", "small")]
+    rows = [[content.name(who), what, moment(when)] for when, who, what in sorted(signed)]
+    return [*section_heading("Signatures"), table(["Who", "What", "When"], rows, [3, 4, 2])]
 
 
-def _files(content: Content) -> list[Flowable]:
+def _files(content: PdfContent) -> list[Flowable]:
+    if not content.files:
+        return []
     rows = [[f"{file.name}\n{file.note}", file.subject, file.sha256] for file in content.files]
-    return [*heading("Attached files"), table(["File", "On", "SHA-256"], rows, [3.5, 1.5, 6])] if rows else []
+    return [*section_heading("Attached files"), table(["File", "On", "SHA-256"], rows, [3.5, 1.5, 6])]
 
 
-def _ledger(content: Content) -> list[Flowable]:
-    rows = [[str(event.number), moment(event.at), event.actor, event.kind, _said(event)] for event in content.events]
+def _ledger(content: PdfContent) -> list[Flowable]:
+    rows = [[str(event.number), moment(event.at), event.actor, event.kind, _detail(event)] for event in content.events]
+    newest = content.events[-1]
     hashes = [
-        ["This segment's newest event", str(content.events[-1].number), content.events[-1].hash],
+        ["This segment's newest event", str(newest.number), newest.hash],
         ["The ledger's newest event", str(content.head.number), content.head.hash],
     ]
     return [
-        *heading("Ledger"),
+        *section_heading("Ledger"),
         table(["Event", "Time", "By", "Kind", "Detail"], rows, [1.3, 2.5, 2.5, 3.7, 7]),
         table(["Ledger hash", "Event", "SHA-256"], hashes, [4, 1.5, 10]),
-        text("A hash vouches for its event and all before it. Compare it with that event in the feed.", "small"),
+        paragraph("A hash vouches for its event and all before it. Compare it with that event in the feed.", "small"),
     ]
 
 
-def _said(event: Event) -> str:
-    """A changed grit or position is on record only in its event."""
+def _detail(event: Event) -> str:
+    """What an event changed, and what it is about. A changed grit or position is on record nowhere else."""
     data = orjson.loads(event.content)["data"]
-    words = [
-        f"{key} from {value['from'] or 'none'} to {value['to'] or 'none'}"
-        for key, value in data.items()
-        if isinstance(value, dict) and value.keys() == {"from", "to"}
-    ]
-    if words and data.get("reason"):
-        words.append(f"reason: {data['reason']}")
-    keys = ("record", "step", "nonconformance", "release", "name")
-    return ", ".join([*words, *(f"{key} {data[key]}" for key in keys if data.get(key))])
+    phrases = []
+    for key, value in data.items():
+        is_change = isinstance(value, dict) and value.keys() == {"from", "to"}
+        if is_change:
+            phrases.append(f"{key} from {value['from'] or 'none'} to {value['to'] or 'none'}")
+    if phrases and data.get("reason"):
+        phrases.append(f"reason: {data['reason']}")
+    phrases += [f"{key} {data[key]}" for key in _NAMED_IN_EVENTS if data.get(key)]
+    return ", ".join(phrases)

@@ -4,11 +4,13 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from analytics.dossiers import dossier, replies
+from analytics.dossiers import dossier
+from analytics.dossiers.documents import AsBuiltDocument
 from analytics.limits import snapshots
 from process.ledger.jobs import run_now
 from process.quality.services import raise_nonconformance
 from process.supplies.models import Lot
+from process.web.replies import document_reply
 from tests.coupons import add_coupon
 from tests.dossiers import body, csv_rows
 
@@ -33,7 +35,7 @@ def test_as_built_has_the_values_that_count_and_the_limits_at_the_release(releas
     assert found["release"]["waivers"] == {"witness": "W-2 is still curing"}
     assert found["release"]["limits"]["loads"][0]["limit_mpa"] == PAPER_LIMIT
     assert api(integrator).get("fleets/SECTOR/limits/").json()["loads"][0]["limit_mpa"] != PAPER_LIMIT
-    assert_described(found, replies.AsBuilt())
+    assert_described(found, document_reply(AsBuiltDocument)())
 
 
 def assert_described(value, field):

@@ -10,7 +10,7 @@ import pytest
 from django.db.models import F
 
 from analytics.dossiers.models import Package
-from analytics.dossiers.packages import building, contents, services
+from analytics.dossiers.packages import building, services, writer
 from analytics.dossiers.packages.format import file_name
 from analytics.dossiers.packages.verification import verify_package
 from process.attachments.services import attach
@@ -37,13 +37,13 @@ def unpack(client, package):
 
 def while_drawing(monkeypatch, act):
     """Calls `act` with each segment's serial, just before its PDF is drawn."""
-    draw = contents.traveler_pdf
+    draw = writer.traveler_pdf
 
     def drawing(content, pause):
         act(content.dossier.segment.serial)
         return draw(content, pause)
 
-    monkeypatch.setattr(contents, "traveler_pdf", drawing)
+    monkeypatch.setattr(writer, "traveler_pdf", drawing)
 
 
 @pytest.mark.slow
@@ -155,7 +155,7 @@ def test_a_package_whose_worker_died_is_built_again_once_its_claim_runs_out(
     run_now(building.JOB)
     assert Package.objects.get().state == "running"
 
-    Package.objects.update(alive_at=F("alive_at") - building.SILENT_AFTER)
+    Package.objects.update(alive_at=F("alive_at") - services.SILENT_AFTER)
     run_now(building.JOB)
     package = Package.objects.get()
     assert (package.state, list(settings.PACKAGES_DIR.iterdir())) == ("done", [package.path])
@@ -168,7 +168,7 @@ def test_a_package_that_kills_every_worker_is_given_up(shop, api, integrator, mo
     for _ in range(building.MOST_STARTS):
         with pytest.raises(Killed):
             run_now(building.JOB)
-        Package.objects.update(alive_at=F("alive_at") - building.SILENT_AFTER)
+        Package.objects.update(alive_at=F("alive_at") - services.SILENT_AFTER)
     run_now(building.JOB)
     assert Package.objects.get().state == "failed"
 
@@ -176,7 +176,7 @@ def test_a_package_that_kills_every_worker_is_given_up(shop, api, integrator, mo
 def test_a_stalled_worker_that_wakes_leaves_its_successors_package_alone(shop, api, integrator, monkeypatch, settings):
     def stall(serial):
         if Package.objects.get().starts == 1:
-            Package.objects.update(alive_at=F("alive_at") - building.SILENT_AFTER)
+            Package.objects.update(alive_at=F("alive_at") - services.SILENT_AFTER)
             run_now(building.JOB)
 
     while_drawing(monkeypatch, stall)

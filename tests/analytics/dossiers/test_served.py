@@ -14,7 +14,7 @@ def outlive_claims():
     from django.db.models import F
 
     from analytics.dossiers.models import Package
-    from analytics.dossiers.packages.building import SILENT_AFTER
+    from analytics.dossiers.packages.services import SILENT_AFTER
 
     Package.objects.update(alive_at=F("alive_at") - SILENT_AFTER)
 
