@@ -59,12 +59,14 @@ class ReleasePage(ActionPage):
         self.history = load_history(serial)
         self.title = f"Release of {self.history.segment}"
         self.extra_context = _context(self.history, self.actor)
+        self.to_waive = {
+            rule["key"]: rule for rule in self.extra_context["rules"] if rule["waivable"] and not rule["passed"]
+        }
         fields: dict[str, forms.Field] = {
-            f"waive_{rule['key']}": NoteField(
+            f"waive_{key}": NoteField(
                 label=f"Reason to waive: {rule['label']}", help_text=rule["message"], required=False
             )
-            for rule in self.extra_context["rules"]
-            if rule["waivable"] and not rule["passed"]
+            for key, rule in self.to_waive.items()
         }
         fields["note"] = NoteField(required=False)
         password = forms.PasswordInput(attrs={"autocomplete": "off"})
@@ -81,8 +83,7 @@ class ReleasePage(ActionPage):
 
     def act(self, values: FormValues) -> tuple[str, str]:
         segment = self.history.segment
-        reasons = {rule["key"]: values.get(f"waive_{rule['key']}") for rule in self.extra_context["rules"]}
-        waivers = {key: reason for key, reason in reasons.items() if reason}
+        waivers = {key: values[f"waive_{key}"] for key in self.to_waive if values[f"waive_{key}"]}
         release_segment(
             segment=segment, signature=self.signature, waivers=waivers, note=values["note"], actor=self.actor
         )

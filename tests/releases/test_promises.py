@@ -36,6 +36,42 @@ def test_its_backup_restores_verifies_and_reads_the_same(release, postgresql, in
     assert within(said, site.call(answers)) == said
 
 
+@each_release
+@pytest.mark.parametrize("postgresql", [False, True], ids=["sqlite", "postgresql"])
+def test_its_database_upgrades_in_place_verifies_and_reads_the_same(release, postgresql, install):
+    site = install(postgresql=postgresql)
+    assert "travelers_padwork" not in site.call(_become_the_database_of, release / "backup.zip")
+    verified = site.run("verify")
+    assert verified.returncode == 0, verified.stderr
+    said = json.loads((release / "answers.json").read_text())
+    assert within(said, site.call(answers)) == said
+    flags, flags_after_another_look = site.call(_look_at_each_release_again)
+    assert flags_after_another_look == flags
+
+
+def _become_the_database_of(backup):
+    """Restores a backup without the later migrations, which leaves what its release had. Gives its tables."""
+    from unittest.mock import patch
+
+    from django.db import connection
+
+    from process.backups import restore
+
+    with patch.object(restore, "call_command"):
+        restore.restore(backup)
+    return connection.introspection.table_names()
+
+
+def _look_at_each_release_again():
+    from analytics.releases.reviews import flag_undermined
+    from process.ledger.jobs import head_number
+    from process.travelers.models import Flag
+
+    before = list(Flag.objects.order_by("pk").values())
+    flag_undermined(0, head_number())
+    return before, list(Flag.objects.order_by("pk").values())
+
+
 def _hash_of_event(number):
     from process.ledger.models import Event
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from analytics.overview.colourings import MOST_BANDS, band_edges
 from process.quality.models import Nonconformance
 from tests.factories import make_fleet
+from tests.pages import rows, text
 
 
 def hexagons(page):
@@ -64,7 +65,7 @@ def test_a_value_on_an_edge_is_in_the_band_above_it(shop, signed_in):
         shop.record(f"V-{number}", "mask", only=["A01"], at_pads={"A01": {"mask_hole_diameter_mm": diameter}})
     page = signed_in(shop.engineer).get("/fleets/SECTOR/map/?field=mask_hole_diameter_mm")
     assert list(hexagons(page).values()) == ["–", "1", "1", "2", "8"]
-    assert "2</span>37 to 38<" in page.text
+    assert rows(page, ".legend")[1] == ["2 37 to 38", "1"]
 
 
 @settings(derandomize=True, deadline=None)
@@ -89,7 +90,7 @@ def test_every_numeric_field_colours_a_map(shop, signed_in):
 def test_a_fleet_with_no_layout_and_no_positions_still_has_a_map(shop, signed_in):
     make_fleet(shop.engineer, "ODD", installed_segments=1_000_000)
     client = signed_in(shop.engineer)
-    assert "no segment yet" in client.get("/fleets/ODD/map/").text
+    assert "no segment yet" in text(client.get("/fleets/ODD/map/"), "main .notice.info")
     shop.start('<i>"7/8" é?', fleet="ODD")
     page = client.get("/fleets/ODD/map/")
     assert list(hexagons(page)) == ['Spare · <i>"7/8" é? · At Mask']

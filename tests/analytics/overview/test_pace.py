@@ -2,6 +2,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from tests.pages import text
+
 
 def steps_of(shop, api):
     return {step["key"]: step for step in api(shop.engineer).get("fleets/SECTOR/pace/").json()["steps"]}
@@ -37,10 +39,10 @@ def test_weeks_start_on_monday_in_the_sites_zone_and_none_is_skipped(shop, api, 
     assert (pace["finished"], pace["remaining"], pace["per_week"]) == (3, 79, 0)
     shop.clock = datetime.now(UTC) - timedelta(days=3)
     shop.run("S-1")
-    page = signed_in(shop.engineer).get("/fleets/SECTOR/pace/").text
+    page = text(signed_in(shop.engineer).get("/fleets/SECTOR/pace/"))
     assert "the remaining 78 would take 624 weeks" in page
     assert "The longest step is Cure, with a median of 3.0 h" in page
 
 
 def test_a_new_fleet_says_where_work_starts(fleet, signed_in, engineer):
-    assert "No segment is finished yet" in signed_in(engineer).get("/fleets/SECTOR/pace/").text
+    assert "No segment is finished yet" in text(signed_in(engineer).get("/fleets/SECTOR/pace/"), "main .empty")

@@ -9,10 +9,12 @@ from analytics.limits.services import set_criteria
 from analytics.releases.checklist import release_rules
 from process.ledger.jobs import run_all
 from process.qualifications.services import grant_qualification
+from process.rules.errors import Conflict
 from process.supplies.services import add_instrument
 from process.travelers.history import load_history
 from tests.coupons import add_coupon, add_paper_coupons
 from tests.factories import make_fleet, make_lot, make_user
+from tests.pages import elements, text, texts
 from tests.shop import Shop
 
 
@@ -48,14 +50,16 @@ def test_a_new_site_is_led_step_by_step_to_its_first_record(engineer, signed_in,
         "instruments": ["tracker", "cmm"],
         **{key: [] for key in ("fleet", "segments", "record")},
     }
-    page = signed_in(engineer).get("/", follow=True).text
-    assert "Next: add people." in page
-    assert ("/lots/new" in page, "/people/new" in page, "Needs the admin role" in page) == (True, False, True)
+    page = signed_in(engineer).get("/", follow=True)
+    assert text(page, ".answer") == "Setting up is not finished. Next: add people."
+    links = [link["href"] for link in elements(page, "#first-steps a")]
+    assert ("/lots/new" in links, "/people/new" in links) == (True, False)
+    assert text(page, "#first-steps li:first-child small") == "Needs the admin role"
     shop = Shop(make_fleet(engineer), make_user("operator"), engineer, make_user("quality"))
     assert list(open_steps()) == ["segments", "record"]
     shop.record(shop.start(), "mask")
     assert open_steps() == {}
-    assert "Nothing needs you today." in signed_in(engineer).get("/today/").text
+    assert text(signed_in(engineer).get("/today/"), ".answer") == "Nothing needs you today."
 
 
 def test_a_first_record_does_not_hide_what_the_next_step_lacks(fleet, engineer, operator, api):
@@ -75,9 +79,9 @@ def test_alerts_of_the_limits_lead_the_page(shop, today, signed_in):
     with_margin(shop, 10)
     found = today()
     assert (found["margin_negative"], found["outlier"], found["process_fault"]) == (["SECTOR"], ["ODD"], ["PEELED"])
-    page = signed_in(shop.engineer).get("/today/").text
-    assert "Act on 1 negative margin and 1 process fault." in page
-    assert 'href="/fleets/SECTOR/coupons/ODD/"' in page
+    page = signed_in(shop.engineer).get("/today/")
+    assert text(page, ".answer p") == "Act on 1 negative margin and 1 process fault."
+    assert [link["href"] for link in elements(page, "#outlier li a")] == ["/fleets/SECTOR/coupons/ODD/"]
 
 
 def test_holds_show_oldest_first_until_they_have_a_disposition(shop, api, today, signed_in):
@@ -86,8 +90,11 @@ def test_holds_show_oldest_first_until_they_have_a_disposition(shop, api, today,
     assert today() == {"hold": [f"H-{number}" for number in range(1, 6)]}
     assert len(today(kind="hold")["hold"]) == 6
     client = signed_in(shop.engineer)
-    assert all(words in client.get("/today/").text for words in ("Act on 6 holds.", "?kind=hold", "&lt;b&gt;Scratch"))
-    assert "H-6" in client.get("/today/?kind=hold").text
+    page = client.get("/today/")
+    assert text(page, ".answer p") == "Act on 6 holds."
+    assert [link["href"] for link in elements(page, "#hold h2 a")] == ["?kind=hold"]
+    assert texts(page, "#hold li span")[0] == f"NC-{ids[1]}: <b>Scratch</b>"
+    assert texts(client.get("/today/?kind=hold"), "#hold li a") == [f"H-{number}" for number in range(1, 7)]
     assert api(shop.engineer).get("today/", kind="all").status_code == 400
 
 
@@ -115,6 +122,29 @@ def test_a_segment_is_ready_exactly_when_its_release_needs_no_waiver(shop, api, 
     assert today() == {"release_flagged": ["S-1"]}
     api(shop.quality).post("segments/S-1/release/reviews/", {"reason": "Retested"})
     assert today() == {}
+
+
+def test_a_bond_without_a_mix_that_was_used_as_is_is_not_ready_for_release(shop, today):
+    add_paper_coupons(shop.fleet, shop.engineer)
+    shop.run(shop.start("S-2"))
+    add_coupon(shop.fleet, shop.engineer, "W", 14, mix="M-1")
+    shop.run("S-1", before="bond")
+    shop.dispose(shop.record("S-1", "bond", mix=None, deviation="Nobody noted the pot").raised[0], "use_as_is")
+    assert shop.run("S-1").status == "finished"
+    with_margin(shop)
+    assert today() == {"release_ready": ["S-2"]}
+    with pytest.raises(Conflict) as refused:
+        shop.release("S-1", {})
+    assert [fault.code for fault in refused.value.faults] == ["witness"]
+
+
+def test_a_mix_is_under_no_pad_once_all_are_reworked_from_cleaning(shop, api, today):
+    pads = list(shop.run("S-1").pads)
+    assert today() == {"mix_unwitnessed": ["M-1"]}
+    shop.dispose(hold(shop, api, "S-1"), "rework", step="clean", pads=pads)
+    assert today() == {}
+    shop.run("S-1")
+    assert today() == {"mix_unwitnessed": ["M-2"]}
 
 
 def test_a_mix_needs_no_witness_once_no_pad_rests_on_it(shop, api, today):

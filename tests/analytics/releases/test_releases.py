@@ -8,9 +8,10 @@ from process.rules.errors import Conflict, Invalid
 from process.supplies.models import Lot, Mix
 from process.supplies.services import set_quarantine
 from process.travelers.history import load_history
-from process.travelers.models import Flag, Release
+from process.travelers.models import Flag, PadWork, Release, Traveler
 from tests.coupons import add_coupon, add_paper_coupons
 from tests.factories import PASSWORD, make_user, qualify
+from tests.pages import rows, text, texts
 
 ADDRESS = "segments/S-1/release/"
 
@@ -38,7 +39,7 @@ def test_a_release_needs_the_password_and_stores_its_evidence(ready, api):
     [release] = state["releases"]
     assert (state["status"], release["waivers"], release["in_force"]) == ("released", {}, True)
     assert [rule["passed"] for rule in release["rules"]] == [True] * 6
-    assert "6.606" in release["rules"][-1]["message"]
+    assert release["rules"][-1]["evidence"]["loads"][0]["limit_mpa"] == pytest.approx(6.606, abs=5e-4)
     assert client.post(ADDRESS, {"password": PASSWORD}).json()["code"] == "already_released"
 
 
@@ -69,6 +70,17 @@ def test_a_bond_that_names_no_mix_has_no_witness(shop):
     shop.run("S-1")
     assert unmet(shop, waivers={"margin": "Accepted"}) == ["witness"]
     assert "No mix is on record for A01" in shop.release("S-1").waivers["witness"]["message"]
+
+
+def test_a_release_rests_on_the_records_even_if_what_is_derived_from_them_was_changed(shop):
+    shop.run("S-1", before="inspect")
+    PadWork.objects.all().delete()
+    Traveler.objects.update(status="finished", step="")
+    with pytest.raises(Conflict) as refused:
+        shop.release("S-1", {"margin": "Accepted"})
+    assert [fault.code for fault in refused.value.faults] == ["steps_done", "witness"]
+    shop.record("S-1", "inspect")
+    shop.release("S-1")
 
 
 def test_whoever_recorded_a_step_cannot_release(shop):
@@ -122,7 +134,8 @@ def test_a_correction_after_release_flags_it(ready, signed_in):
     ready.release("S-1", {})
     ready.correct("S-1", "inspect", at_pads={"A01": {"bondline_mm": 0.27}})
     run_all()
-    assert "Flagged for review" in signed_in(ready.operator).get("/segments/S-1/").text
+    [notice] = texts(signed_in(ready.operator).get("/segments/S-1/"), "main .notice.warn")
+    assert notice.startswith("Flagged for review")
 
 
 def test_rework_ends_a_release_and_the_segment_needs_another(ready):
@@ -140,12 +153,20 @@ def test_the_pages_raise_dispose_and_release(ready, signed_in):
     page = operator.post(
         "/segments/S-1/nonconformances/new", {"description": "<b>Chip</b>", "pads": ["A01"]}, follow=True
     )
-    assert "&lt;b&gt;Chip" in page.text
+    assert text(page, "main .typed") == "<b>Chip</b>"
     address = page.request["PATH_INFO"] + "disposition/"
-    assert "Tick this to scrap" in quality.post(address, {"decision": "scrap", "reason": "Bad"}).text
+    unconfirmed = quality.post(address, {"decision": "scrap", "reason": "Bad"})
+    assert texts(unconfirmed, "main .errorlist li") == ["Tick this to scrap the segment."]
     assert quality.post(address, {"decision": "use_as_is", "reason": "Cosmetic", "pads": ["A01"]}).status_code == 302
-    assert "Sign and release" not in operator.get("/segments/S-1/release/").text
-    assert "not your password" in quality.post("/segments/S-1/release/", {"password": "no"}).text
-    assert "Released by quality" in quality.post("/segments/S-1/release/", {"password": PASSWORD}, follow=True).text
-    assert "current" in operator.get("/releases/").text
-    assert "use as is" in operator.get("/nonconformances/?segment=s-1").text
+
+    release_page = "/segments/S-1/release/"
+    assert texts(quality.get(release_page), "main button") == ["Sign and release"]
+    assert texts(operator.get(release_page), "main button") == []
+    assert [row[0] for row in rows(operator.get(release_page))] == ["met"] * 6
+    assert "not your password" in text(quality.post(release_page, {"password": "no"}), "main .errorlist")
+    released = quality.post(release_page, {"password": PASSWORD}, follow=True)
+    assert text(released, "main h1") == "S-1 released"
+    [release] = rows(operator.get("/releases/"))
+    assert release[:4] == ["S-1", "SECTOR", "current", "quality"]
+    [nonconformance] = rows(operator.get("/nonconformances/?segment=s-1"))
+    assert (nonconformance[1:4], "use as is" in nonconformance) == (["S-1", "SECTOR", "closed"], True)

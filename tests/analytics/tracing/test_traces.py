@@ -14,6 +14,7 @@ from process.travelers.history import load_history
 from process.travelers.services.corrections import correct_record
 from tests.coupons import add_coupon
 from tests.factories import make_fleet, make_user
+from tests.pages import rows, text, texts
 from tests.shop import LATER
 
 PADS = [f"A{n:02}" for n in range(1, 28)]
@@ -87,8 +88,8 @@ def test_a_primer_or_instrument_reaches_the_witnesses_of_the_mixes_under_its_own
     assert coupons(kind="person", code="operator", sort="witness") == {"T1": False, "T2": False, "T3": False}
     trace = client.get("trace/", kind="lot", code="PR-2").json()
     assert (trace["coupons"], trace["witnesses"]) == (1, 1)
-    page = signed_in(shop.engineer).get("/trace/coupons/", {"kind": "lot", "code": "PR-2"}).text
-    assert "1 only witnesses a mix under the touched pads" in page
+    page = signed_in(shop.engineer).get("/trace/coupons/", {"kind": "lot", "code": "PR-2"})
+    assert "1 only witnesses a mix under the touched pads" in text(page, "main .notice")
 
 
 def test_a_use_that_was_corrected_away_does_not_count(shop, bond, client):
@@ -110,6 +111,18 @@ def test_rework_is_marked_only_where_it_undid_the_touched_work(shop, bond, clien
     assert client.get("trace/", kind="lot", code="AD-1").json()["results"][0]["reworked_pads"] == []
     client.post("trace/holds/", {**BAD, "reason": "Weak"})
     assert Nonconformance.objects.latest("pk").pads == ["A01", *PADS[3:]]
+
+
+def test_a_primer_that_was_cleaned_off_again_is_no_longer_in_its_pad(shop, client):
+    add_lot(code="PR-2", material="primer", expires_on=LATER, actor=shop.engineer)
+    shop.run("S-1", before="prime")
+    shop.record("S-1", "prime", lots=["PR-2"])
+    shop.record("S-1", "clean", only=["A01"])
+    shop.run("S-1")
+    [row] = client.get("trace/", kind="lot", code="PR-2").json()["results"]
+    assert (row["pads"], row["reworked_pads"]) == (PADS, ["A01"])
+    lots = [client.get(f"segments/S-1/pads/{pad}/trace/").json()["lots"] for pad in ("A01", "A02")]
+    assert lots == [["AD-1", "HF-1", "PR-1"], ["AD-1", "HF-1", "PR-2"]]
 
 
 def test_a_person_reaches_through_records_corrections_mixes_and_coupons(shop, client):
@@ -172,12 +185,13 @@ def test_nothing_is_held_if_the_trace_is_not_the_one_that_was_shown(shop, bond, 
     bond("S-2")
     assert client.post("trace/holds/", {**BAD, "reason": "Weak", "seen": seen}).json()["code"] == "trace_changed"
     page, address = signed_in(shop.engineer), "/trace/hold/?kind=lot&code=AD-2"
+    assert "Hold them all" in texts(page.get("/trace/", BAD), "main a")
     refused = page.post(address, {"reason": "Weak", "seen": seen})
     assert (refused.status_code, Nonconformance.objects.count()) == (409, 0)
-    assert "Hold 2 segments" in refused.text
+    assert texts(refused, "main button") == ["Hold 2 segments"]
     done = page.post(address, {"reason": "Weak", "seen": refused.context["totals"]["seen"]}, follow=True)
-    assert "Held 2 segments." in done.text
-    assert "Hold them all" not in done.text
+    assert "Held 2 segments." in texts(done, "main .notice")
+    assert "Hold them all" not in texts(done, "main a")
 
 
 def test_a_hold_is_all_or_none(bond, client, monkeypatch):
@@ -209,17 +223,17 @@ def test_a_trace_of_nothing_known_is_refused_and_never_looks_clean(bond, client,
 @pytest.mark.slow
 def test_the_page_is_paged_and_its_exports_are_whole(shop, bond, signed_in):
     page, counts = signed_in(shop.engineer), []
-    assert "There is no lot" in page.get("/trace/", {"kind": "lot", "code": "X"}).text
+    assert "There is no lot" in text(page.get("/trace/", {"kind": "lot", "code": "X"}), "main [role=alert]")
     for serial in ("S-1", "S-2", "S-3"):
         bond(serial, PADS[:2])
         with CaptureQueriesContext(connection) as queries:
             page.get("/trace/", BAD)
         counts.append(len(queries))
     assert counts[1] == counts[2]
-    text = page.get("/trace/", {**BAD, "limit": 1}).text
-    assert "touched 6 pads on 3 segments" in text
-    assert ("/segments/S-1/" in text, "/segments/S-2/" in text) == (True, False)
-    assert "It touched no coupon" in page.get("/trace/coupons/", BAD).text
+    first = page.get("/trace/", {**BAD, "limit": 1})
+    assert text(first, "main .notice strong") == "Lot AD-2 touched 6 pads on 3 segments, and 0 coupons."
+    assert [row[0] for row in rows(first)] == ["S-1"]
+    assert text(page.get("/trace/coupons/", BAD), "main .empty").startswith("It touched no coupon")
 
     def exported(path):
         content = b"".join(page.get(path, {**BAD, "export": "csv"}).streaming_content)
@@ -248,11 +262,12 @@ def test_the_page_offers_to_hold_pads_that_were_touched_after_a_hold(shop, bond,
     page = signed_in(shop.quality)
     bond("S-1", [*PADS[:3], "A09"])
     client.post("trace/holds/", {**BAD, "reason": "Weak"})
-    text = page.get("/trace/", BAD).text
-    assert "A01–A03, A09" in text
-    assert "Hold them all" not in text
+    held = page.get("/trace/", BAD)
+    assert "A01–A03, A09" in rows(held)[0]
+    assert "Hold them all" not in texts(held, "main a")
     shop.record("S-1", "bond", only=["A20"], mix=shop.mix(lot="AD-2").code, deviation="Bonded while held")
-    assert "Hold 1 segment<" in page.get("/trace/hold/", BAD).text
+    assert "Hold them all" in texts(page.get("/trace/", BAD), "main a")
+    assert texts(page.get("/trace/hold/", BAD), "main button") == ["Hold 1 segment"]
     raised = client.post("trace/holds/", {**BAD, "reason": "Weak"}).json()["held"]["S-1"]
     assert Nonconformance.objects.get(pk=raised).pads == ["A20"]
 

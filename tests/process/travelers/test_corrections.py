@@ -1,7 +1,9 @@
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
+from process.recipes.formulas import FORMULAS
 from process.rules.errors import Conflict, Invalid
 from process.travelers.history import load_history
 from process.travelers.models import Measurement
@@ -110,3 +112,16 @@ def test_a_coarser_grit_reopens_the_etch(shop):
     shop.run("S-1", before="clean")
     correct_grit(segment="S-1", final_grit_um=12, reason="From the polisher's report", actor=shop.engineer)
     assert len(load_history("S-1").progress.open_pads("etch")) == 27
+
+
+def test_rewording_a_note_corrects_no_other_record(shop, monkeypatch):
+    def earlier_words(**inputs):
+        return formula.compute(**inputs)[0], "earlier words"
+
+    formula = FORMULAS["etch_depth"]
+    with monkeypatch.context() as earlier:
+        earlier.setitem(FORMULAS, "etch_depth", replace(formula, compute=earlier_words))
+        history = shop.run("S-1", before="prime")
+    assert history.records[1].values["A01", "effective_depth_um"].note == "earlier words"
+    corrected = shop.correct("S-1", "clean", values={"rinse_ph": 7.5}).history
+    assert [record.step for record in corrected.records if record.corrects] == ["clean"]

@@ -9,6 +9,7 @@ from process.supplies.services import set_quarantine
 from process.travelers.history import load_history
 from process.travelers.models import Flag
 from tests.factories import make_lot
+from tests.pages import elements, text, texts
 
 
 def correct(shop, api, **changes):
@@ -18,10 +19,11 @@ def correct(shop, api, **changes):
 def test_a_mistyped_weight_is_corrected_on_the_page_and_both_values_stay(shop, signed_in):
     shop.run("S-1", before="bond")
     mix, client = shop.mix(accelerator_g=7), signed_in(shop.operator)
-    assert 'value="7.0"' in client.get("/mixes/M-1/correct/").text
+    assert elements(client.get("/mixes/M-1/correct/"), "[name=accelerator_g]")[0]["value"] == "7.0"
     typed = {"lot": "AD-1", "base_g": "50", "accelerator_g": "70", "reason": "Lost a zero"}
-    page = client.post("/mixes/M-1/correct/", typed, follow=True).text
-    assert ("<del>7</del> → <ins>70</ins>" in page, "Lost a zero" in page) == (True, True)
+    page = client.post("/mixes/M-1/correct/", typed, follow=True)
+    assert (texts(page, "main del"), texts(page, "main ins")) == (["7"], ["70"])
+    assert "Lost a zero" in text(page)
     assert Mix.objects.get().mixed_at == mix.mixed_at
     assert shop.record("S-1", "bond", mix="M-1").record.result == "pass"
 
