@@ -9,7 +9,8 @@ def test_an_admin_adds_a_person_and_a_token_and_revokes_it(server, sign_in):
     page.get_by_label("Name", exact=True).fill("integration")
     page.get_by_label("Integrator").check()
     page.get_by_role("button", name="Add").click()
-    expect(page.get_by_role("row", name="integration")).to_contain_text("integrator")
+    row = page.get_by_role("row", name="integration")
+    expect(row.get_by_role("cell", name="integrator", exact=True)).to_be_visible()
 
     page.goto("/tokens/new")
     page.get_by_label("Person").select_option("integration")
@@ -23,7 +24,7 @@ def test_an_admin_adds_a_person_and_a_token_and_revokes_it(server, sign_in):
     page.get_by_role("link", name="Back to tokens").click()
     page.get_by_role("link", name=secret[:11]).click()
     page.get_by_role("button", name="Revoke").click()
-    expect(page.get_by_role("row", name=secret[:11])).to_contain_text("revoked")
+    expect(page.get_by_role("row", name=secret[:11]).locator(".tag")).to_have_text("revoked")
     assert ask().status_code == 401
 
 
@@ -42,5 +43,5 @@ def test_an_injected_script_does_not_run(server, sign_in, complaints):
     with page.expect_console_message():
         page.evaluate("""() => document.body.append(
             Object.assign(document.createElement("script"), {textContent: "document.title = 'ran'"}))""")
-    assert page.title() != "ran"
+    assert page.title().endswith(" · BondTrack")
     assert "Content Security Policy" in complaints.pop()

@@ -38,10 +38,14 @@ def test_choosing_a_glass_offers_its_own_surfaces(server, sign_in):
 def test_no_answer_stays_on_show_when_the_server_cannot_be_reached(server, sign_in, complaints):
     page = sign_in(server, "engineer")
     page.goto("/calculators/design-stress/")
+    expect(page.locator("#answer")).to_be_visible()
     page.context.set_offline(True)
     page.get_by_label("Load n").fill("3")
+    expect(page.get_by_role("alert")).to_contain_text("The server did not answer")
     expect(page.locator("#answer")).to_be_hidden()
     page.context.set_offline(False)
     page.get_by_role("button", name="Calculate").click()
-    expect(page.get_by_text("0.344 MPa")).to_be_visible()
+    expect(page.locator(".figure")).to_have_text("0.344 MPa")
+    expect(page.locator(".figure")).to_be_visible()
+    expect(page.locator("#unanswered")).to_be_hidden()
     complaints[:] = [each for each in complaints if "htmx:" not in each and "DISCONNECTED" not in each]

@@ -6,6 +6,7 @@ from unittest.mock import patch
 import pytest
 from axe_playwright_python.base import AXE_SCRIPT
 from django.urls import URLResolver, get_resolver
+from playwright.sync_api import expect
 
 NOT_PAGES = {
     "attachment",
@@ -45,11 +46,10 @@ SURVEY = """() => {
     node.getAttributeNames().filter((name) => /^(aria-|alt$|tabindex$|style$)/.test(name)),
   ].join();
   const shapes = new Set([...document.querySelectorAll("body :not(.plot *)")].map(shape));
-  const faults = [
-    document.documentElement.scrollWidth > innerWidth && "wider than a tablet",
-    !document.querySelector("h1")?.textContent.trim() && "no heading",
-  ];
-  return [[...shapes], faults.filter(Boolean)];
+  const faults = [];
+  if (document.documentElement.scrollWidth > innerWidth) faults.push("wider than a tablet");
+  if (!document.querySelector("h1")?.textContent.trim()) faults.push("no heading");
+  return [[...shapes], faults];
 }"""
 # `region` is slow, and never serious.
 SERIOUS_FINDINGS = """async () => {
@@ -69,7 +69,10 @@ def routes(patterns, prefix=""):
 
 
 def addresses(samples):
-    """A parameter's sample is found by the word before it. A page whose parameter has none is a KeyError."""
+    """Yields the address of every page, with samples for its parameters.
+
+    A parameter's sample is found by the word before it. A page whose parameter has none is a KeyError.
+    """
     for name, route in routes(get_resolver().url_patterns):
         if name in NOT_PAGES or route.startswith("/api/"):
             continue
@@ -142,13 +145,16 @@ def serious_findings(page):
 
 def test_every_page_opens_fits_a_tablet_and_has_no_serious_axe_finding(filled, sign_in):
     server, samples = filled
-    page, checked, faults = sign_in(server, "everyone"), set(), []
-    for address, status in (dict.fromkeys(addresses(samples), 200) | MORE).items():
+    page = sign_in(server, "everyone")
+    statuses = dict.fromkeys(addresses(samples), 200) | MORE
+    assert {"/people/new", "/segments/S-1/", "/fleets/SECTOR/map/?field=bondline_mm"} <= set(statuses)
+    checked = set()
+    faults = []
+    for address, status in statuses.items():
         response = page.goto(address)
         if (response.status, response.url) != (status, server.url + address):
             faults.append(f"{address}: status {response.status} at {response.url}")
-        if 'class="plot"' in response.text():
-            page.locator(".plot:not([data-drawn])").last.wait_for(state="detached")
+        expect(page.locator(".plot:not([data-drawn])")).to_have_count(0)
         shapes, found = page.evaluate(SURVEY)
         faults += [f"{address}: {each}" for each in found]
         # axe is most of the cost, so a page made only of markup that it has seen is spared.

@@ -57,6 +57,12 @@ def import_the_papers_coupons(page):
     expect(page.get_by_text("Imported paper.csv")).to_be_visible()
 
 
+def papers_limit(page, load):
+    """The cell of the strength page that has a load's limit by the paper's method."""
+    methods = page.locator(f"h2:has-text('{load},') + div")
+    return methods.locator("tr:has(code:text-is('hu2024')) .number")
+
+
 def test_a_new_segment_goes_from_bare_glass_to_the_papers_limits(server, sign_in):
     server.call(make_mix, "M-MAIN", 250)
     desk = sign_in(server, "pat", "engineer", "quality")
@@ -81,10 +87,8 @@ def test_a_new_segment_goes_from_bare_glass_to_the_papers_limits(server, sign_in
     import_the_papers_coupons(desk)
     # From here on the tablet only watches: it is never reloaded.
     tablet.goto("/fleets/SECTOR/")
-    tensile, shear = (
-        tablet.locator(f"h2:text-matches('^{load},') + div tr:has(code:text-is('hu2024')) .number")
-        for load in ("Tensile", "Shear")
-    )
+    tensile = papers_limit(tablet, "Tensile")
+    shear = papers_limit(tablet, "Shear")
     # Hu et al. 2024, for 2,214 pads.
     expect(tensile).to_have_text("6.668 MPa")
     expect(shear).to_have_text("4.220 MPa")
@@ -163,7 +167,7 @@ def test_an_expired_mix_a_thin_bond_line_rework_and_release_by_a_second_person(s
     judge.locator("[name=step]").select_option("bond")
     judge.get_by_label("Reason").fill("Too thin")
     judge.get_by_role("button", name="Give disposition").click()
-    expect(judge.locator(".notice.success")).to_be_visible()
+    expect(judge.locator(".notice.success")).to_have_text(re.compile(r"^Closed NC-\d+: rework\.$"))
 
     tablet.reload()
     # With one pad there is no row for all: its values follow those above the grid.
@@ -179,6 +183,6 @@ def test_an_expired_mix_a_thin_bond_line_rework_and_release_by_a_second_person(s
     judge.get_by_role("link", name="Release", exact=True).click()
     judge.get_by_label("Your password").fill(server.person("quality").password)
     judge.get_by_role("button", name="Sign and release").click()
-    expect(judge.locator(".notice.success")).to_be_visible()
+    expect(judge.locator(".notice.success")).to_have_text("Released SEG-2.")
     tablet.goto("/segments/SEG-2/")
     expect(tablet.locator("#status")).to_have_text("released")

@@ -39,9 +39,11 @@ def test_the_primer_drift_shows_on_its_chart_and_a_baseline_says_where_it_began(
     expect(page.get_by_text("TMT-001 to TMT-030 (30 points)")).to_be_visible()
     for chart in ("Individuals and S", "EWMA"):
         follow(page, chart)
-        assert set(DRIFTED[3:]) <= set(marked(page))
+        expect(page.get_by_role("link", name=chart, exact=True)).to_have_attribute("aria-current", "page")
+        signals = set(marked(page))
+        assert set(DRIFTED[3:]) <= signals
         # Of 36 steady points, one or two may signal by chance.
-        assert len(set(marked(page)) - set(DRIFTED)) <= 2
+        assert len(signals - set(DRIFTED)) <= 2
 
 
 def test_the_weak_lot_is_found_from_the_strength_page_and_all_that_it_touched_is_held(demo, sign_in):

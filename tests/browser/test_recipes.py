@@ -20,6 +20,7 @@ def test_an_engineer_changes_a_recipe_by_forms_and_quality_publishes_it(server, 
     page.get_by_label("Label").fill("Skew")
     expect(page.get_by_role("group", name="Inputs of")).to_have_count(0)
     page.get_by_label("Formula").select_option("difference")
+    expect(page.get_by_role("group", name="Inputs of")).to_have_count(1)
     page.get_by_label("after").locator("visible=true").select_option("dx_mm")
     page.get_by_label("before").locator("visible=true").select_option("dy_mm")
     page.get_by_role("button", name="Save").click()

@@ -1,28 +1,51 @@
 // A profile's two regions: a drag along the plot moves the nearer one there, and the preview is worked out again.
 (() => {
   const form = document.querySelector("form.preview");
-  const regions = [1, 2].map((n) => ["from", "to"].map((end) => form.elements[`region${n}_${end}_mm`]));
-  const figure = form.querySelector("figure.plot");
-  if (!regions[0][0]) return;
 
-  // The server takes all four ends or none. An empty box shows the end that was found.
-  function fill() {
-    for (const box of regions.flat()) box.value ||= box.placeholder;
+  // The boxes for a region's two ends.
+  function region(number) {
+    return { from: form.elements[`region${number}_from_mm`], to: form.elements[`region${number}_to_mm`] };
   }
-  for (const box of regions.flat()) box.addEventListener("change", () => box.value && fill());
 
-  function move(selection) {
+  const first = region(1);
+  const second = region(2);
+  if (!first.from) return;
+  const boxes = [first.from, first.to, second.from, second.to];
+
+  // Gives each empty box the end that was found, which it shows as a hint. The server takes all four ends or none.
+  function fillEmptyBoxes() {
+    for (const box of boxes) {
+      if (!box.value) box.value = box.placeholder;
+    }
+  }
+
+  function millimetresIn(box) {
+    return Number(box.value.replace(",", "."));
+  }
+
+  // The gap between a region and a stretch of the profile, negative where they overlap.
+  function gap({ from, to }, start, end) {
+    return Math.max(millimetresIn(from) - end, start - millimetresIn(to));
+  }
+
+  function moveNearerRegion(selection) {
     if (!selection?.range) return;
-    fill();
-    const [from, to] = selection.range.x;
-    const ends = (region) => region.map((box) => Number(box.value.replace(",", ".")));
-    const distance = ([low, high]) => Math.max(low - to, from - high);
-    const nearer = regions[distance(ends(regions[0])) <= distance(ends(regions[1])) ? 0 : 1];
-    [nearer[0].value, nearer[1].value] = [from, to].map((end) => Number(end.toPrecision(4)));
+    fillEmptyBoxes();
+    const [start, end] = selection.range.x;
+    const nearer = gap(first, start, end) <= gap(second, start, end) ? first : second;
+    nearer.from.value = Number(start.toPrecision(4));
+    nearer.to.value = Number(end.toPrecision(4));
     form.requestSubmit();
   }
 
+  for (const box of boxes) {
+    box.addEventListener("change", () => {
+      if (box.value) fillEmptyBoxes();
+    });
+  }
+
+  const figure = form.querySelector("figure.plot");
   if (!figure) return;
-  const drawn = new MutationObserver(() => figure.on("plotly_selected", move));
-  drawn.observe(figure, { attributeFilter: ["data-drawn"] });
+  const whenDrawn = new MutationObserver(() => figure.on("plotly_selected", moveNearerRegion));
+  whenDrawn.observe(figure, { attributeFilter: ["data-drawn"] });
 })();

@@ -1,70 +1,116 @@
 // The mix form: the accelerator for the base that was weighed, and the ratio, as they are typed.
 (() => {
+  // Keeps floating-point error from rounding an exact end of the range inward.
+  const EPSILON_G = 1e-12;
+
   const form = document.getElementById("mix");
-  const { lot, base_g: base, accelerator_g: accelerator } = form.elements;
+  const { lot, base_g: baseBox, accelerator_g: acceleratorBox } = form.elements;
   const { baseParts, acceleratorParts, tolerancePct } = form.dataset;
-  const lotStates = new Map(JSON.parse(document.getElementById("lot-states").textContent));
-  const save = form.querySelector(".primary");
+  const unusableLots = new Map(JSON.parse(document.getElementById("lot-states").textContent));
+  const saveButton = form.querySelector(".primary");
 
-  function weight(input) {
-    const text = input.value.normalize("NFKC").trim();
-    // As on the server, 1,250 is not guessed at.
-    const plain = /^(\d+[.,]?\d*|[.,]\d+)$/.test(text) && !/^[1-9]\d{0,2},\d{3}$/.test(text);
-    return plain ? Number(text.replace(",", ".")) : 0;
+  // The grams typed in a box, or 0 if it holds no clear number. As on the server, 1,250 is not guessed at.
+  function weightIn(box) {
+    const text = box.value.normalize("NFKC").trim();
+    const isNumber = /^(\d+[.,]?\d*|[.,]\d+)$/.test(text);
+    const mayBeThousands = /^[1-9]\d{0,2},\d{3}$/.test(text);
+    if (!isNumber || mayBeThousands) return 0;
+    return Number(text.replace(",", "."));
   }
 
+  function grams(weight, digits, round = Math.round) {
+    const scale = 10 ** digits;
+    return `${(round(weight * scale) / scale).toFixed(digits)} g`;
+  }
+
+  // Shows a text in an element, or hides the element if the text is empty.
   function say(id, text, className) {
-    Object.assign(document.getElementById(id), { textContent: text, hidden: !text }, className && { className });
+    const element = document.getElementById(id);
+    element.textContent = text;
+    element.hidden = !text;
+    if (className) element.className = className;
   }
 
-  function showRatio() {
-    const wanted = (weight(base) * acceleratorParts) / baseParts;
-    const digits = wanted < 5 ? 3 : 2;
-    const grams = (value, round = Math.round) => `${(round(value * 10 ** digits) / 10 ** digits).toFixed(digits)} g`;
+  function showWanted({ base, wanted, digits }) {
+    if (!wanted) {
+      say("wanted", "–");
+      say("window", "Weigh the base first.");
+      return;
+    }
     const slack = (wanted * tolerancePct) / 100;
     // Rounded inward, so that both ends as shown are in ratio.
-    const range = `${grams(wanted - slack - 1e-12, Math.ceil)} to ${grams(wanted + slack + 1e-12, Math.floor)}`;
-    say("wanted", wanted ? grams(wanted) : "–");
-    say("window", wanted ? `${range} is in ratio. With the base, ${grams(wanted + weight(base))}.` : "Weigh the base first.");
-    if (!wanted || !weight(accelerator)) return say("ratio-verdict", "");
-    const error = Number((100 * (weight(accelerator) / wanted - 1)).toFixed(9));
-    const percent = `${error < 0 ? "−" : "+"}${Math.abs(error).toFixed(2)} %`;
-    if (Math.abs(error) <= tolerancePct) return say("ratio-verdict", `✓ In ratio: ${percent}.`, "notice success");
-    const more =
-      error < 0
-        ? `${grams(wanted - weight(accelerator))} of accelerator`
-        : `${grams((weight(accelerator) * baseParts) / acceleratorParts - weight(base))} of base`;
-    say("ratio-verdict", `✕ Off ratio: ${percent}. No bond can use it. Add ${more}.`, "notice error");
+    const least = grams(wanted - slack - EPSILON_G, digits, Math.ceil);
+    const most = grams(wanted + slack + EPSILON_G, digits, Math.floor);
+    say("wanted", grams(wanted, digits));
+    say("window", `${least} to ${most} is in ratio. With the base, ${grams(wanted + base, digits)}.`);
+  }
+
+  // What to add to a mix that is off ratio, in words.
+  function shortfall({ base, accelerator, wanted, digits }) {
+    if (accelerator < wanted) return `${grams(wanted - accelerator, digits)} of accelerator`;
+    const wantedBase = (accelerator * baseParts) / acceleratorParts;
+    return `${grams(wantedBase - base, digits)} of base`;
+  }
+
+  function showRatio(weighing) {
+    const { accelerator, wanted } = weighing;
+    if (!wanted || !accelerator) {
+      say("ratio-verdict", "");
+      return;
+    }
+    const errorPct = Number((100 * (accelerator / wanted - 1)).toFixed(9));
+    const sign = errorPct < 0 ? "−" : "+";
+    const error = `${sign}${Math.abs(errorPct).toFixed(2)} %`;
+    if (Math.abs(errorPct) <= tolerancePct) {
+      say("ratio-verdict", `✓ In ratio: ${error}.`, "notice success");
+    } else {
+      say("ratio-verdict", `✕ Off ratio: ${error}. No bond can use it. Add ${shortfall(weighing)}.`, "notice error");
+    }
   }
 
   function showLot() {
     const key = lot.value.normalize("NFKC").toLowerCase().trim().replaceAll("/", "~");
-    const state = lotStates.get(key) ?? "usable";
-    say("lot-verdict", state === "usable" ? "" : `✕ This lot is ${state}. No bond can use its mix. Take another lot.`);
+    if (unusableLots.has(key)) {
+      say("lot-verdict", `✕ This lot is ${unusableLots.get(key)}. No bond can use its mix. Take another lot.`);
+    } else {
+      say("lot-verdict", "");
+    }
   }
 
-  function show() {
-    showRatio();
+  function showAll() {
+    const base = weightIn(baseBox);
+    const wanted = (base * acceleratorParts) / baseParts;
+    const weighing = { base, accelerator: weightIn(acceleratorBox), wanted, digits: wanted < 5 ? 3 : 2 };
+    showWanted(weighing);
+    showRatio(weighing);
     showLot();
   }
 
-  form.addEventListener("input", show);
+  function controlAfter(box) {
+    if (box === lot) return baseBox;
+    if (box === baseBox) return acceleratorBox;
+    return saveButton;
+  }
+
+  form.addEventListener("input", showAll);
   form.addEventListener("click", ({ target }) => {
     if (!target.dataset.lot) return;
     lot.value = target.dataset.lot;
-    base.focus();
-    show();
+    baseBox.focus();
+    showAll();
   });
   // A scanner and a balance end with Enter, which moves on. Only the button records.
   form.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || !event.target.matches("input")) return;
     event.preventDefault();
-    const next = { lot: base, base_g: accelerator }[event.target.name] ?? save;
+    const next = controlAfter(event.target);
     next.focus();
     next.select?.();
   });
   // A scan replaces the lot that was offered.
   lot.addEventListener("focus", () => lot.select());
-  (lot.value ? base : lot).focus();
-  show();
+
+  const firstToFill = lot.value ? baseBox : lot;
+  firstToFill.focus();
+  showAll();
 })();

@@ -4,6 +4,11 @@ setInterval(async () => {
   if (document.hidden || shown.contains(document.activeElement)) return;
   const response = await fetch(location.href).catch(() => null);
   if (!response?.ok) return;
-  if (response.redirected) return location.reload();
-  shown.replaceWith(new DOMParser().parseFromString(await response.text(), "text/html").getElementById("queue"));
+  if (response.redirected) {
+    // The sign-in has lapsed.
+    location.reload();
+    return;
+  }
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  shown.replaceWith(page.getElementById("queue"));
 }, 30_000);

@@ -5,7 +5,9 @@ function closeMenus(except) {
   }
 }
 document.addEventListener("click", (event) => closeMenus(event.target));
-document.addEventListener("keydown", (event) => event.key === "Escape" && closeMenus(null));
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") closeMenus(null);
+});
 
 // A tablet in kiosk mode has no back button of its own.
 for (const button of document.querySelectorAll("[data-back]")) {

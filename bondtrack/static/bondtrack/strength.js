@@ -2,5 +2,6 @@
 document.addEventListener("htmx:afterRequest", ({ detail: { requestConfig, successful, xhr } }) => {
   if (requestConfig.elt.id !== "freshness") return;
   // An expired sign-in is answered from another address.
-  document.getElementById("unchecked").hidden = Boolean(successful) && xhr.responseURL.endsWith(requestConfig.path);
+  const isChecked = Boolean(successful) && xhr.responseURL.endsWith(requestConfig.path);
+  document.getElementById("unchecked").hidden = isChecked;
 });
