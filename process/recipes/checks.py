@@ -57,7 +57,11 @@ def _wait_faults(recipe: Definition, step: Step, place: str) -> Iterator[Fault]:
     strays = [key for key in (wait.after, *wait.restart) if key not in recipe.earlier[step.key]]
     if strays:
         yield Fault(f"{listed(strays)} does not come before this step.", place)
-    elif wait.restart and (wait.after not in wait.restart or set(wait.restart) - recipe.onward[wait.after]):
+        return
+    # A step that is gone is the fault of whichever step still comes after it.
+    if not wait.restart or wait.after not in recipe.step_by_key:
+        return
+    if wait.after not in wait.restart or not recipe.onward[wait.after].issuperset(wait.restart):
         yield Fault(f"Name {wait.after}, and only steps that follow it.", f"{place}.restart")
 
 

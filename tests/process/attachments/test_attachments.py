@@ -7,6 +7,7 @@ from hashlib import sha256
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import IntegrityError
 from PIL import Image
 
 from process.attachments.models import Attachment
@@ -20,6 +21,7 @@ from process.rules.errors import TooLarge
 from process.supplies.models import Lot
 from tests.coupons import add_coupon
 from tests.factories import make_fleet, make_lot
+from tests.pages import elements, text, texts
 
 # The first example of FIPS 180-2.
 ABC = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
@@ -89,7 +91,8 @@ def test_what_only_claims_to_be_an_image_is_a_plain_download(api, signed_in, ope
     assert answer["Content-Type"] == "application/octet-stream"
     assert answer["Content-Disposition"].startswith("attachment")
     assert "sandbox" in answer["Content-Security-Policy"]
-    assert "<img" not in signed_in(operator).get("/lots/AD-1/").text
+    page = signed_in(operator).get("/lots/AD-1/")
+    assert (texts(page, ".files li a"), elements(page, ".files img")) == (["photo.png"], [])
 
 
 @pytest.mark.parametrize("kind", ["png", "jpeg", "gif", "webp"])
@@ -99,6 +102,8 @@ def test_a_real_image_shows_inline_as_what_it_is(api, signed_in, operator, lot, 
     assert answer.getvalue() == picture(kind)
     assert (answer["Content-Type"], answer["X-Content-Type-Options"]) == (f"image/{kind}", "nosniff")
     assert answer["Content-Disposition"].startswith("inline")
+    shown = elements(signed_in(operator).get("/lots/AD-1/"), ".files img")
+    assert [image["src"] for image in shown] == [f"/attachments/{pk}/"]
 
 
 def test_only_the_signed_in_download_and_only_the_shop_attaches(api, client, operator, integrator, lot):
@@ -170,7 +175,7 @@ def test_a_large_upload_is_on_disk_before_its_write_holds_up_others(api, operato
     assert (name[3:], (folder / name).read_bytes()) == (sha256(content).hexdigest(), content)
 
 
-def test_a_killed_servers_draft_is_cleared_but_not_one_in_progress(api, operator, lot, folder):
+def test_a_killed_servers_staged_file_is_cleared_but_not_one_in_progress(api, operator, lot, folder):
     folder.mkdir()
     for name in (".draft-old", ".draft-new"):
         (folder / name).write_bytes(b"ab")
@@ -215,7 +220,13 @@ def test_a_page_attaches_all_its_files_or_none(signed_in, operator, lot):
         return signed_in(operator).post("/lots/AD-1/attach/", {"file": files}, follow=True)
 
     assert [send().status_code, send(b"abc", b"").status_code, Attachment.objects.count()] == [400, 400, 0]
-    assert "Attached &lt;b&gt;0.txt and &lt;b&gt;1.txt." in send(b"abc", b"def").text
+    assert text(send(b"abc", b"def"), "[role=status]") == "Attached <b>0.txt and <b>1.txt."
+
+
+def test_the_database_refuses_an_image_type_that_a_browser_could_run(operator, lot):
+    attach(subject=lot, fleet=None, name="a", content=b"abc", actor=operator)
+    with pytest.raises(IntegrityError, match="known_image_type"):
+        Attachment._base_manager.update(image_type="image/svg+xml")
 
 
 def test_many_subjects_files_take_one_query(engineer, fleet, lot, django_assert_num_queries):

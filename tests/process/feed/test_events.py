@@ -9,6 +9,7 @@ from process.ledger import services as ledger
 from process.ledger.jobs import head_number
 from process.ledger.models import Event
 from tests.factories import make_fleet
+from tests.pages import elements, text, texts
 
 
 def whole_feed(client, **query):
@@ -20,9 +21,9 @@ def whole_feed(client, **query):
     return pages
 
 
-def note(fleet, text):
+def note(fleet, words):
     with ledger.writing():
-        return ledger.append("fleet.noted", actor=None, subject=fleet, fleet=fleet, data={"text": text})
+        return ledger.append("fleet.noted", actor=None, subject=fleet, fleet=fleet, data={"text": words})
 
 
 def test_the_feed_resumes_from_any_number_with_no_gap_or_repeat(api, integrator, fleet):
@@ -101,15 +102,18 @@ def test_the_ledger_filters_alike_in_the_api_and_the_export(api, signed_in, engi
 def test_every_event_of_a_traveler_has_a_page(signed_in, integrator, shop):
     shop.run("S-1", before="clean")
     client = signed_in(integrator)
-    assert f'href="/ledger/{head_number()}/"' in client.get("/ledger/", {"subject": "S-1"}).text
-    pages = [client.get(f"/ledger/{number}/").text for number in range(1, head_number() + 1)]
-    assert all(">matches<" in page for page in pages)
-    assert "<td>A27</td>" in pages[-1]
+    newest, *_ = elements(client.get("/ledger/", {"subject": "S-1"}), "main tbody a")
+    assert newest["href"] == f"/ledger/{head_number()}/"
+    pages = [client.get(f"/ledger/{number}/") for number in range(1, head_number() + 1)]
+    assert {text(page, "h2 .tag") for page in pages} == {"matches"}
+    assert "A27" in texts(pages[-1], "main td")
 
 
 def test_an_events_page_keeps_text_as_text_and_shows_tampering(signed_in, integrator, fleet):
     event = note(fleet, "<b>bold</b>")
     client = signed_in(integrator)
-    assert "&lt;b&gt;bold" in client.get(f"/ledger/{event.number}/").text
+    assert texts(client.get(f"/ledger/{event.number}/"), "dd.typed") == ["<b>bold</b>"]
     Event.objects.filter(pk=event.number).update(content="not what it was")
-    assert "does not match its hash" in client.get(f"/ledger/{event.number}/").text
+    page = client.get(f"/ledger/{event.number}/")
+    assert (text(page, "h2 .tag"), texts(page, "dd.typed")) == ("does not match", [])
+    assert text(page, "[role=alert]").startswith("This event does not match its hash")

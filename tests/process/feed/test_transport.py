@@ -53,6 +53,7 @@ def test_a_redirect_is_a_failure(receive, status):
     receiver.status, receiver.answer_headers = status, {"Location": elsewhere.url}
     outcome = transport.post(receiver.url, {}, b"{}", LOOPBACK)
     assert (outcome.status, outcome.accepted, elsewhere.paths) == (status, False, [])
+    assert outcome.words.endswith(", which is not followed")
 
 
 @pytest.mark.parametrize("start", [b"", b"HTTP/1.1 200 OK\r\nX: "])

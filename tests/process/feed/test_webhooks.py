@@ -1,9 +1,9 @@
 import json
-import re
 from datetime import timedelta
 from ipaddress import ip_network
 
 import pytest
+from django.db import IntegrityError
 from django.utils import timezone
 from standardwebhooks import Webhook as Reference
 from standardwebhooks import WebhookVerificationError
@@ -15,6 +15,7 @@ from process.ledger.models import Event
 from process.ledger.verification import verify_rows
 from process.web.models import Answer
 from tests.factories import make_fleet
+from tests.pages import elements, rows, text
 
 
 @pytest.fixture
@@ -86,6 +87,13 @@ def test_a_failure_is_retried_on_the_schedule_then_given_up_and_can_be_resent(ho
     assert [headers["webhook-id"] for _, headers in receiver.messages] == [receiver.messages[0][1]["webhook-id"]] * 12
 
 
+def test_the_database_refuses_an_unknown_state(hook, engineer):
+    make_fleet(engineer)
+    deliveries.queue_events(hook.pk, head_number())
+    with pytest.raises(IntegrityError, match="known_state"):
+        Delivery.objects.update(state="lost")
+
+
 def test_retry_after_is_honoured(hook, receiver, engineer):
     receiver.status, receiver.answer_headers = 429, {"Retry-After": "3600"}
     make_fleet(engineer)
@@ -141,17 +149,20 @@ def test_a_secret_is_shown_once_and_kept_nowhere_else(receiver, api, signed_in, 
     assert first["secret"].startswith("whsec_") and repeat == first | {"secret": None}
     form = {"url": receiver.url, "kinds": "lot.*, fleet.added", "submission": "s"}
     page = browser.post("/webhooks/new", form)
-    assert re.search(r"whsec_[^<]+", page.text)[0] == Webhook.objects.latest("pk").secret
+    assert text(page, "#secret") == Webhook.objects.latest("pk").secret
     assert "no-store" in page["Cache-Control"]
-    assert Webhook.objects.latest("pk").secret not in browser.post("/webhooks/new", form, follow=True).text
+    repeated = browser.post("/webhooks/new", form, follow=True)
+    assert text(repeated, "h1").endswith("active")
+    assert Webhook.objects.latest("pk").secret not in repeated.text
     client.patch(f"webhooks/{first['id']}/", {"url": f"{receiver.url}2"})
     assert Webhook.objects.count() == 2
     ledger = client.get("events/").text
     assert "url_changed" in ledger and "hush" not in ledger
-    pages = [browser.get(path).text for path in ("/webhooks/?q=", f"/webhooks/{first['id']}/change/")]
-    assert "whsec_" not in "".join(
-        [ledger, client.get("webhooks/").text, *pages, *Answer.objects.values_list("body", flat=True)]
-    )
+    answers = [client.get("webhooks/"), browser.get("/webhooks/?q="), browser.get(f"/webhooks/{first['id']}/change/")]
+    assert [answer.status_code for answer in answers] == [200, 200, 200]
+    kept = list(Answer.objects.values_list("body", flat=True))
+    assert len(kept) == 2
+    assert "whsec_" not in "".join([ledger, *(answer.text for answer in answers), *kept])
 
 
 def test_only_an_admin_reads_or_sets_webhooks(hook, api, signed_in, engineer):
@@ -182,8 +193,9 @@ def test_an_admin_reads_the_log_and_resends_in_the_browser(hook, receiver, engin
     make_fleet(engineer)
     deliver(hook)
     browser, address = signed_in(admin), f"/webhooks/{hook.pk}/deliveries/{head_number()}/"
-    assert address in browser.get(f"/webhooks/{hook.pk}/").text
-    assert "503 Service Unavailable" in browser.get(address).text
-    assert "is queued again" in browser.post(address, follow=True).text
+    assert [link["href"] for link in elements(browser.get(f"/webhooks/{hook.pk}/"), "main tbody a")] == [address]
+    assert [outcome for _, outcome, _ in rows(browser.get(address))] == ["503 Service Unavailable"]
+    queued = f"Event {head_number()} is queued again."
+    assert text(browser.post(address, follow=True), "[role=status]") == queued
     deliver(hook)
     assert len(receiver.messages) == 2

@@ -2,6 +2,7 @@ import pytest
 
 from process.ledger.verification import verify_chain, verify_rows
 from tests.factories import make_fleet
+from tests.pages import rows, text
 
 NEW = {"code": "TMT-M1", "name": "Primary", "installed_segments": 492, "pad_pattern": "whiffletree-27"}
 
@@ -43,5 +44,6 @@ def test_a_pad_given_twice_is_refused(api, engineer):
 
 
 def test_shipped_patterns_say_that_they_are_representative(signed_in, operator):
-    assert "not a real segment" in signed_in(operator).get("/pad-patterns/whiffletree-18/").text
-    assert "whiffletree-27" in signed_in(operator).get("/pad-patterns/").text
+    assert "not a real segment" in text(signed_in(operator).get("/pad-patterns/whiffletree-18/"), ".lead")
+    listed = rows(signed_in(operator).get("/pad-patterns/"))
+    assert [(row[0], row[-1]) for row in listed] == [("whiffletree-18", "yes"), ("whiffletree-27", "yes")]

@@ -4,6 +4,7 @@ from process.fleets.models import Move, Segment
 from process.ledger.jobs import head_number
 from process.ledger.verification import verify_chain, verify_rows
 from tests.factories import make_fleet
+from tests.pages import elements, rows, text, texts
 
 
 @pytest.fixture
@@ -73,7 +74,7 @@ def test_a_scrapped_segment_can_leave_a_position_but_take_none(move, shop, api):
 
 
 def test_a_limited_token_neither_moves_nor_sees_another_fleets_segments(move, api, engineer):
-    move("S-1", "A3")
+    assert move("S-1", "A3").status_code == 201
     limited = api(engineer, fleets=[make_fleet(engineer, "OTHER").code])
     assert limited.post("segments/S-1/move/", {"position": None, "reason": "x"}).status_code == 404
     assert limited.get("fleets/SECTOR/positions/A3/").status_code == 404
@@ -83,11 +84,15 @@ def test_a_limited_token_neither_moves_nor_sees_another_fleets_segments(move, ap
 
 def test_the_pages_lead_from_a_traveler_to_a_swap(move, signed_in, engineer):
     client = signed_in(engineer)
-    assert 'href="/segments/S-2/move/"' in client.get("/segments/S-2/").text
-    assert "/segments/S-1/move/?position=A1&amp;replaces=S-2" in client.get("/fleets/SECTOR/map/A1/").text
+    assert elements(client.get("/segments/S-2/"), 'main a[href="/segments/S-2/move/"]')
+    swaps = elements(client.get("/fleets/SECTOR/map/A1/"), 'a[href*="/move/"]')
+    assert [link["href"] for link in swaps] == ["/segments/S-1/move/?position=A1&replaces=S-2"]
     form = {"position": "A1", "replaces": "S-2", "reason": "<b>Chipped</b>"}
-    page = client.post("/segments/S-1/move/", form, follow=True).text
-    assert "S-1 is now at A1. S-2 is now a spare." in page
-    assert "&lt;b&gt;Chipped" in page
-    assert "&lt;b&gt;Chipped" in client.get("/moves/").text
+    page = client.post("/segments/S-1/move/", form, follow=True)
+    assert text(page, "[role=status]") == "S-1 is now at A1. S-2 is now a spare."
+    assert texts(page, "tbody .typed") == ["<b>Chipped</b>", "Entered at this position", "<b>Chipped</b>"]
+    assert [row[1:6] for row in rows(client.get("/moves/"))] == [
+        ["S-1", "SECTOR", "", "A1", "<b>Chipped</b>"],
+        ["S-2", "SECTOR", "A1", "", "<b>Chipped</b>"],
+    ]
     assert client.get("/fleets/SECTOR/map/A83/").status_code == 404

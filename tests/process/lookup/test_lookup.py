@@ -4,6 +4,7 @@ from process.lookup.labels import MOST_LABELS
 from process.lookup.search import MOST_OF_A_KIND
 from tests.coupons import add_coupon
 from tests.factories import make_fleet, make_lot
+from tests.pages import elements, rows, text, texts
 from tests.shop import Shop
 
 
@@ -18,8 +19,8 @@ def stocked(fleet, operator, engineer, quality):
     add_coupon(fleet, engineer, "T2", mix="M-1")
 
 
-def matches(api, text):
-    return [(row["kind"], row["code"], row["exact"]) for row in api.get("search/", q=text).json()["results"]]
+def matches(api, typed):
+    return [(row["kind"], row["code"], row["exact"]) for row in api.get("search/", q=typed).json()["results"]]
 
 
 def test_a_scanned_code_opens_its_page(signed_in, operator):
@@ -31,14 +32,14 @@ def test_a_scanned_code_opens_its_page(signed_in, operator):
         "T2": "/fleets/SECTOR/coupons/T2/",
         "sector": "/fleets/SECTOR/",
     }
-    assert {text: signed_in(operator).get("/search/", {"q": text})["Location"] for text in pages} == pages
+    assert {typed: signed_in(operator).get("/search/", {"q": typed})["Location"] for typed in pages} == pages
 
 
 def test_a_code_that_several_things_share_opens_none_and_lists_all(signed_in, engineer):
     make_lot(engineer, "T1")
-    page = signed_in(engineer).get("/search/", {"q": "T1"}).text
-    for address in ("/lots/T1/", "/fleets/SECTOR/coupons/T1/", "/fleets/OTHER/coupons/T1/"):
-        assert f'href="{address}"' in page
+    page = signed_in(engineer).get("/search/", {"q": "T1"})
+    addresses = [link["href"] for link in elements(page, "main table a")]
+    assert addresses == ["/lots/T1/", "/fleets/OTHER/coupons/T1/", "/fleets/SECTOR/coupons/T1/"]
 
 
 def test_part_of_a_code_or_description_matches_every_kind(api, signed_in, operator):
@@ -48,14 +49,16 @@ def test_part_of_a_code_or_description_matches_every_kind(api, signed_in, operat
     assert matches(client, "Tracker") == [("instrument", "TRK-1", False)]
     assert matches(client, "%") == matches(client, " ") == []
     assert client.get("search/", q="a\0").status_code == 400
-    assert "Nothing matches “&lt;b&gt;”" in signed_in(operator).get("/search/", {"q": "<b>"}).text
+    assert text(signed_in(operator).get("/search/", {"q": "<b>"}), ".empty").startswith("Nothing matches “<b>”.")
 
 
 def test_a_search_says_where_it_stopped(api, signed_in, engineer):
     for number in range(MOST_OF_A_KIND + 1):
         make_lot(engineer, f"BULK-{number}")
     assert api(engineer).get("search/", q="bulk").json()["cut"] == ["lot"]
-    assert 'href="/lots/?q=bulk"' in signed_in(engineer).get("/search/", {"q": "bulk"}).text
+    page = signed_in(engineer).get("/search/", {"q": "bulk"})
+    assert len(rows(page)) == MOST_OF_A_KIND
+    assert [link["href"] for link in elements(page, ".pager a")] == ["/lots/?q=bulk"]
 
 
 def test_a_limited_token_finds_and_labels_only_its_own(api, engineer):
@@ -69,12 +72,18 @@ def test_a_limited_token_finds_and_labels_only_its_own(api, engineer):
 
 def test_a_label_says_simulated_or_off_ratio_only_where_it_is(signed_in, operator):
     def label(**query):
-        return signed_in(operator).get("/labels/", query).text
+        return texts(signed_in(operator).get("/labels/", query), ".label span")
 
-    assert "simulated" in label(kind="coupon", code="T1", fleet="OTHER")
-    assert "simulated" not in label(kind="coupon", code="T1", fleet="SECTOR")
-    assert "OFF RATIO" in label(kind="mix", code="M-2")
-    assert "Use by" in label(kind="mix", code="M-1")
+    assert label(kind="coupon", code="T1", fleet="OTHER")[0] == "coupon · simulated"
+    assert label(kind="coupon", code="T1", fleet="SECTOR")[0] == "coupon"
+    assert label(kind="mix", code="M-2") == ["mix", "OFF RATIO: do not use", "Lot AD-1"]
+    assert label(kind="mix", code="M-1")[1].startswith("Use by 20")
+
+
+def test_the_labels_on_offer_are_one_fleets_newest_first(signed_in, operator):
+    page = signed_in(operator).get("/labels/", {"kind": "coupon", "fleet": "sector"})
+    assert [box["value"] for box in elements(page, "input[name=code]")] == ["T2", "T1"]
+    assert text(page, "option[selected]") == "SECTOR"
 
 
 def test_no_label_calls_a_bad_lot_or_its_mix_good(api, operator, engineer):
@@ -90,7 +99,7 @@ def test_no_label_calls_a_bad_lot_or_its_mix_good(api, operator, engineer):
 def test_a_nonconformances_number_opens_it(api, signed_in, operator):
     raised = api(operator).post("nonconformances/", {"segment": "S/1", "description": "Chipped"}).json()
     assert signed_in(operator).get("/search/", {"q": f"nc-{raised['id']}"}).url == f"/nonconformances/{raised['id']}/"
-    assert "Nothing matches" in signed_in(operator).get("/search/", {"q": "NC-999999"}).text
+    assert text(signed_in(operator).get("/search/", {"q": "NC-999999"}), ".empty").startswith("Nothing matches")
 
 
 def test_labels_are_refused_rather_than_guessed_or_left_out(api, operator):

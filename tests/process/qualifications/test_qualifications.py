@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from process.ledger.verification import verify_rows
 from process.qualifications.validity import is_qualified
+from tests.pages import text, texts
 
 GRANT = {"user": "Operator", "step": "Bond", "expires_on": "2099-01-01"}
 
@@ -43,9 +44,11 @@ def test_revoking_ends_renewals_too_and_leaves_earlier_work_qualified(api, quali
 def test_the_pages_grant_and_revoke(signed_in, quality, operator):
     client = signed_in(quality)
     typed = {"user": "operator", "step": "etch", "valid_from": "2020-01-01", "expires_on": "2099-01-01"}
-    assert "Qualified operator for etch" in client.post("/qualifications/new", typed, follow=True).text
+    granted = client.post("/qualifications/new", typed, follow=True)
+    assert text(granted, "[role=status]") == "Qualified operator for etch through 2099-01-01."
     page = f"/qualifications/{operator.qualifications.get().pk}/"
-    assert f"{page}revoke/" in client.get(page).text
-    assert f"{page}revoke/" not in signed_in(operator).get(page).text
+    assert text(client.get(page), f'a[href="{page}revoke/"]') == "Revoke"
+    assert texts(signed_in(operator).get(page), ".heading .actions a") == ["Trace", "Ledger"]
+    assert is_qualified(operator, "etch", timezone.now())
     client.post(f"{page}revoke/", {"reason": "Left the shop"})
     assert not is_qualified(operator, "etch", timezone.now())

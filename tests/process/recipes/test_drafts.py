@@ -1,11 +1,13 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import IntegrityError
 
 from process.ledger.verification import verify_rows
 from process.recipes.models import Draft, Recipe
 from process.recipes.services import shipped_text
 from process.travelers.models import Traveler
 from tests.factories import make_user
+from tests.pages import rows, text, texts
 
 FAULTY = [
     ('after = ["mask"]', 'after = ["clean"]', "steps.etch.after"),
@@ -69,33 +71,38 @@ def test_a_version_published_meanwhile_is_not_replaced_unseen(author, api, signe
     first, second = start(author, text=WIDER), start(author)
     publish(api(quality), first)
     assert publish(api(quality), second).json()["code"] == "newer_version"
-    page = signed_in(quality).get(f"/{second}publish/").text
-    assert "did not come from this version" in page and ">8.5<" in page
+    page = signed_in(quality).get(f"/{second}publish/")
+    assert text(page, ".notice.warning").startswith("The draft did not come from this version")
+    undone = rows(page, '[aria-label="Difference from pad-bonding v2"]')
+    assert undone == [["steps.clean.fields.rinse_ph.window.max", "8.5", "8"]]
     assert publish(api(quality), second, replaces=2).json()["version"] == 3
 
 
 @pytest.mark.parametrize(("old", "new", "place"), FAULTY)
 def test_a_fault_is_saved_and_shown_but_neither_imported_nor_published(author, api, quality, old, new, place):
-    text, draft = shipped_text().replace(old, new), start(author)
-    assert save(author, draft, text).json()["faults"][0]["field"] == place
-    for refused in (publish(api(quality), draft, 2), author.post("recipe-drafts/", {"text": text})):
+    faulty, draft = shipped_text().replace(old, new), start(author)
+    faults = save(author, draft, faulty).json()["faults"]
+    assert list(faults[0]) == ["message", "field", "pad", "row", "code"]
+    assert faults[0]["field"] == place
+    for refused in (publish(api(quality), draft, 2), author.post("recipe-drafts/", {"text": faulty})):
         assert (refused.status_code, refused.json()["errors"][0]["field"]) == (400, place)
     assert (Draft.objects.count(), Recipe.objects.count()) == (1, 1)
 
 
 @pytest.mark.parametrize(
-    "text",
+    "typed",
     ["= not TOML", "steps = 5", "steps = [1]", "steps = [{}]", "format = 1", "format = 0x" + "f" * 5000],
     ids=range(6),
 )
-def test_any_text_can_be_saved_and_its_pages_still_open(author, signed_in, engineer, text):
+def test_any_text_can_be_saved_and_its_pages_still_open(author, signed_in, engineer, typed):
     draft = start(author)
-    assert save(author, draft, text).json()["faults"]
+    faults = save(author, draft, typed).json()["faults"]
+    assert faults
     browser = signed_in(engineer)
-    assert "to mend" in browser.get(f"/{draft}").text
+    assert len(texts(browser.get(f"/{draft}"), "[role=alert] li")) == len(faults)
     for part in ("recipe", "adhesive", "steps.new"):
         assert browser.get(f"/{draft}edit/{part}/").status_code == (
-            200 if text in ("steps = [{}]", "format = 1") else 409
+            200 if typed in ("steps = [{}]", "format = 1") else 409
         )
 
 
@@ -116,11 +123,25 @@ def test_an_exported_file_imports_with_no_difference_by_the_api_and_the_page(aut
 
     imported = author.client.post("/api/v1/recipe-drafts/import/", upload()).json()
     assert (imported["text"], imported["changes"], imported["based_on_version"]) == (exported, [], 1)
-    page = signed_in(engineer).post("/recipe-drafts/import", upload(), follow=True).text
-    assert "Nothing differs" in page and "Assumed the Windows-1252" in page
+    page = signed_in(engineer).post("/recipe-drafts/import", upload(), follow=True)
+    assert text(page, "p.empty") == "Nothing differs."
+    assert "Assumed the Windows-1252" in text(page, ".warning[role=status]")
 
 
 def test_a_versions_page_says_which_limits_are_published(signed_in, operator):
-    page = " ".join(signed_in(operator).get("/recipes/pad-bonding/1/").text.replace(' class="tag plain"', "").split())
-    assert '≥ 16 °C <span class="tag good">published' in page and "≤ 30 °C <span>shop default" in page
-    assert "≥ 3 × final grit µm" in page and "Copy to a draft" not in page
+    limits = texts(signed_in(operator).get("/recipes/pad-bonding/1/"), ".recipe-fields td div")
+    assert {"≥ 16 °C published", "≤ 30 °C shop default", "≥ 3 × final grit µm published"} <= set(limits)
+
+
+def test_only_an_engineer_is_offered_a_copy(signed_in, operator, engineer):
+    def actions(person):
+        return texts(signed_in(person).get("/recipes/pad-bonding/1/"), ".heading .actions a")
+
+    assert actions(engineer) == ["Copy to a draft", "Export", "Versions"]
+    assert actions(operator) == ["Export", "Versions"]
+
+
+def test_the_database_refuses_an_unknown_state(author):
+    start(author)
+    with pytest.raises(IntegrityError, match="known_state"):
+        Draft._base_manager.update(state="approved")

@@ -3,6 +3,7 @@ import pytest
 from process.recipes.drafts import copy_to_draft, save_draft
 from process.recipes.review import review
 from process.recipes.services import newest_version
+from tests.pages import elements, text
 
 
 class Editor:
@@ -22,6 +23,11 @@ class Editor:
 
     def edit(self, address, **values):
         return self.browser.post(f"{self.url}edit/{address}/", self.open(address) | values)
+
+    def fault_links(self):
+        """The address of the form that each fault's place links to."""
+        links = elements(self.browser.get(self.url), "[role=alert] li a")
+        return {link.get_text(strip=True): link["href"].removeprefix(f"{self.url}edit/") for link in links}
 
     @property
     def now(self):
@@ -84,14 +90,25 @@ def test_other_steps_follow_a_renamed_step(editor):
     assert (steps["prime"].after, steps["bond"].max_wait.restart) == (("wash",), ("wash", "prime"))
 
 
+def test_a_step_that_takes_anothers_key_leaves_the_prerequisites_alone(editor):
+    editor.edit("steps.3", key="mask")
+    assert editor.now.data["steps"][3]["after"] == ["clean"]
+
+
 def test_a_removal_shows_its_faults_each_linked_to_the_form_that_mends_it(editor):
     editor.browser.post(f"{editor.url}remove/steps.5/", {"revision": 1})
-    assert 'edit/steps.5/">steps.bond.after</a>: There is no step locate' in editor.browser.get(editor.url).text
+    assert editor.fault_links() == {"steps.bond.after": "steps.5/"}
+    assert text(editor.browser.get(editor.url), "[role=alert] li") == "steps.bond.after: There is no step locate."
     editor.edit("steps.5", after=["prime"])
     editor.edit("steps.3.fields.1", window__min__plus="9")
-    assert 'edit/steps.3.fields.1/">steps.clean.fields.rinse_ph.window' in editor.browser.get(editor.url).text
+    assert editor.fault_links() == {"steps.clean.fields.rinse_ph.window": "steps.3.fields.1/"}
     editor.edit("steps.3.fields.1", window__min__plus="", window__max__plus="")
     assert editor.now.definition.field_by_key["rinse_ph"].window is None
+
+
+def test_the_step_that_starts_a_wait_can_be_removed(editor):
+    assert editor.browser.post(f"{editor.url}remove/steps.3/", {"revision": 1}).status_code == 302
+    assert editor.fault_links() == {"steps.prime.after": "steps.3/"}
 
 
 @pytest.mark.parametrize(
@@ -106,7 +123,9 @@ def test_a_removal_shows_its_faults_each_linked_to_the_form_that_mends_it(editor
 def test_an_incomplete_part_is_saved_and_can_be_opened_again(editor, address, values):
     assert editor.edit(address, **values).status_code == 302
     assert editor.now.faults and editor.now.data
-    assert "to mend" in editor.browser.get(editor.url).text
+    (part,) = set(editor.fault_links().values())
+    assert part.startswith(address.removesuffix("new"))
+    assert editor.browser.get(f"{editor.url}edit/{part}").status_code == 200
 
 
 def test_a_form_from_before_anothers_save_is_refused_and_keeps_what_was_typed(editor, engineer):
@@ -115,6 +134,6 @@ def test_a_form_from_before_anothers_save_is_refused_and_keeps_what_was_typed(ed
     save_draft(draft=editor.draft, revision=1, text=theirs, actor=engineer)
     for _ in range(2):
         answer = editor.browser.post(f"{editor.url}edit/steps.1/", typed)
-        assert answer.status_code == 409 and "My careful words" in answer.text
+        assert (answer.status_code, text(answer, "[name=instructions]")) == (409, "My careful words")
         typed["revision"] = answer.context["form"]["revision"].value()
     assert editor.now.definition.steps[0].name == "Cover"

@@ -1,13 +1,16 @@
-import html
-import re
 from datetime import UTC, date, datetime
+from typing import get_args
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import IntegrityError
 from django.utils import timezone
 
 from process.ledger.verification import verify_rows
+from process.recipes.definition import MaterialName
+from process.supplies.models import Lot, LotMaterial
 from tests.factories import make_lot
+from tests.pages import elements, rows, text, texts
 
 LOT = {"code": "HF/7", "material": "etchant", "expires_on": "2099-01-01"}
 GAUGE = {"code": "CMM-1", "kind": "CMM", "calibrated_until": "2099-01-01"}
@@ -62,9 +65,9 @@ def test_a_corrected_expiry_keeps_both_dates_and_the_reason(api, signed_in, engi
     assert api(engineer).post("lots/AD-1/corrections/", {"expires_on": "2090-01-01"}).status_code == 400
     assert api(engineer).post("lots/AD-1/corrections/", correction).json()["state"] == "usable"
     assert api(engineer).post("lots/AD-1/corrections/", correction).json()["detail"] == "This changes nothing."
-    page = signed_in(engineer).get("/lots/AD-1/").text
-    assert "<del>2009-01-01</del> → <ins>2090-01-01</ins>" in page
-    assert "&lt;i&gt;Mistyped" in page
+    page = signed_in(engineer).get("/lots/AD-1/")
+    assert (text(page, "del"), text(page, "ins")) == ("2009-01-01", "2090-01-01")
+    assert text(page, "td.typed") == "<i>Mistyped"
     assert "agree" in verify_rows()
 
 
@@ -109,32 +112,50 @@ def test_a_token_limited_to_fleets_is_refused(api, engineer, fleet, route):
 
 def test_the_pages_take_a_lot_from_entry_through_quarantine(signed_in, engineer, quality):
     certificate = SimpleUploadedFile("coa.pdf", b"%PDF")
-    assert "coa.pdf" in signed_in(engineer).post("/lots/new", LOT | {"certificate": certificate}, follow=True).text
-    assert "Do not use" in signed_in(engineer).post("/lots/HF~7/quarantine/", {"reason": "Cloudy"}, follow=True).text
-    assert "Lift quarantine" not in signed_in(engineer).get("/lots/HF~7/").text
-    lifted = signed_in(quality).post("/lots/HF~7/lift-quarantine/", {"reason": "Retested"}, follow=True).text
-    assert ("Do not use" in lifted, "Cloudy" in lifted, "Retested" in lifted) == (False, True, True)
+    entered = signed_in(engineer).post("/lots/new", LOT | {"certificate": certificate}, follow=True)
+    assert texts(entered, ".files li a") == ["coa.pdf"]
+    held = signed_in(engineer).post("/lots/HF~7/quarantine/", {"reason": "Cloudy"}, follow=True)
+    assert text(held, ".notice.error").startswith("Do not use this lot. It is in quarantine:")
+    lift = 'a[href$="/lift-quarantine/"]'
+    assert (texts(held, lift), texts(signed_in(quality).get("/lots/HF~7/"), lift)) == ([], ["Lift quarantine"])
+    lifted = signed_in(quality).post("/lots/HF~7/lift-quarantine/", {"reason": "Retested"}, follow=True)
+    assert (text(lifted, "h1 .tag"), texts(lifted, ".notice.error")) == ("usable", [])
+    assert [row[1:] for row in rows(lifted)] == [
+        ["quality", "Quarantine lifted", "Retested"],
+        ["engineer", "Put in quarantine", "Cloudy"],
+    ]
     correction = {"material": "etchant", "expires_on": "2001-01-01", "reason": "Misread"}
-    assert "expired on 2001-01-01" in signed_in(engineer).post("/lots/HF~7/correct/", correction, follow=True).text
+    corrected = signed_in(engineer).post("/lots/HF~7/correct/", correction, follow=True)
+    assert text(corrected, ".notice.error") == "Do not use this lot. It expired on 2001-01-01."
 
 
 def test_a_lots_ledger_link_shows_its_own_events(signed_in, engineer):
     client = signed_in(engineer)
     client.post("/lots/new", LOT | {"code": "A&B"})
-    client.post("/instruments/new", GAUGE | {"code": "A&B"})
-    link = re.search(r'href="(/ledger/\?[^"]+)"', client.get("/lots/A&B/").text)[1]
-    rows = client.get(html.unescape(link)).context["rows"]
-    assert (rows.count("<tr>"), "lot.added" in rows) == (1, True)
+    assert client.post("/instruments/new", GAUGE | {"code": "A&B"}).status_code == 302
+    (link,) = elements(client.get("/lots/A&B/"), 'main a[href^="/ledger/?"]')
+    assert [row[2:5] for row in rows(client.get(link["href"]))] == [["lot.added", "lot", "A&B"]]
 
 
 def test_the_pages_keep_each_calibration_with_its_certificate(signed_in, engineer):
     client = signed_in(engineer)
-    assert "cmm, profilometer and tracker" in client.get("/instruments/new").text
+    assert text(client.get("/instruments/new"), "#id_kind_helptext") == "Recipes ask for cmm, profilometer and tracker."
     client.post("/instruments/new", GAUGE)
     calibration = {"calibrated_until": "2100-01-01", "certificate": SimpleUploadedFile("cal.pdf", b"%PDF")}
-    page = client.post("/instruments/CMM-1/calibrate/", calibration, follow=True).text
-    assert "2099-01-01" in page
-    assert "Certificate, calibrated through 2100-01-01" in page
-    assert 'value="cmm"' in client.get("/instruments/CMM-1/correct/").text
-    page = client.post("/instruments/CMM-1/correct/", {"kind": "Tracker", "reason": "Mistyped"}, follow=True).text
-    assert "<del>cmm</del> → <ins>tracker</ins>" in page
+    page = client.post("/instruments/CMM-1/calibrate/", calibration, follow=True)
+    assert [row[0] for row in rows(page)] == ["2100-01-01", "2099-01-01"]
+    assert text(page, ".files .typed") == "Certificate, calibrated through 2100-01-01"
+    (kind,) = elements(client.get("/instruments/CMM-1/correct/"), "input[name=kind]")
+    assert kind["value"] == "cmm"
+    page = client.post("/instruments/CMM-1/correct/", {"kind": "Tracker", "reason": "Mistyped"}, follow=True)
+    assert (text(page, "del"), text(page, "ins")) == ("cmm", "tracker")
+
+
+def test_the_database_refuses_an_unknown_material(engineer):
+    make_lot(engineer)
+    with pytest.raises(IntegrityError, match="known_material"):
+        Lot._base_manager.update(material="glue")
+
+
+def test_a_recipes_gates_can_name_every_material_and_no_other():
+    assert list(get_args(MaterialName)) == LotMaterial.values

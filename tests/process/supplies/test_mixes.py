@@ -6,6 +6,7 @@ from django.utils import timezone
 from process.supplies.models import Mix
 from process.supplies.services import set_quarantine, suggest_mix_code
 from tests.factories import make_lot
+from tests.pages import elements, text, texts
 
 MIX = {"code": "M-1", "lot": "ad-1", "base_g": 50, "accelerator_g": 70}
 
@@ -28,13 +29,18 @@ def test_any_true_weighing_is_stored_and_a_bound_is_in_ratio(api, operator, acce
 def test_the_work_life_is_ninety_minutes(api, signed_in, operator, minutes, state):
     api(operator).post("mixes/", MIX | {"mixed_at": timezone.now() - timedelta(minutes=minutes)})
     assert api(operator).get("mixes/m-1/").json()["state"] == state
-    assert ("Its work life ended" in signed_in(operator).get("/mixes/M-1/").text) == (state == "expired")
+    page = signed_in(operator).get("/mixes/M-1/")
+    if state == "expired":
+        assert "Its work life ended" in text(page, ".notice.error")
+    else:
+        assert "90 minutes after mixing" in text(page)
+        assert texts(page, ".notice.error") == []
 
 
 def test_a_mix_is_no_better_than_its_lot(api, signed_in, operator, engineer, lot):
     make_lot(engineer, "OLD", expires_on=date(2020, 1, 1))
     assert api(operator).post("mixes/", MIX | {"code": "M-0", "lot": "OLD"}).json()["state"] == "expired"
-    assert "Its lot expired" in signed_in(operator).get("/mixes/M-0/").text
+    assert "Its lot expired on 2020-01-01." in text(signed_in(operator).get("/mixes/M-0/"), ".notice.error")
     api(operator).post("mixes/", MIX)
     set_quarantine(lot=lot, quarantined=True, reason="Weak", actor=engineer)
     assert api(operator).get("mixes/M-1/").json()["state"] == "quarantined"
@@ -54,14 +60,16 @@ def test_the_form_offers_only_usable_adhesive(signed_in, operator, engineer):
     make_lot(engineer, "HF-1", material="etchant")
     make_lot(engineer, "OLD", expires_on=date(2020, 1, 1))
     set_quarantine(lot=make_lot(engineer, "WEAK"), quarantined=True, reason="Weak", actor=engineer)
-    assert [lot.code for lot in signed_in(operator).get("/mixes/new").context["usable"]] == ["AD-1"]
+    page = signed_in(operator).get("/mixes/new")
+    assert texts(page, "button[data-lot]") == ["AD-1"]
+    assert [box["value"] for box in elements(page, "input[name=lot]")] == ["AD-1"]
 
 
 def test_the_form_offers_the_twelve_lots_that_expire_first_and_takes_any_other(signed_in, operator, engineer):
     for day in range(14, 0, -1):
         make_lot(engineer, f"JAN-{day}", expires_on=date(2090, 1, day))
-    offered = signed_in(operator).get("/mixes/new").context["usable"]
-    assert [lot.code for lot in offered] == [f"JAN-{day}" for day in range(1, 13)]
+    offered = texts(signed_in(operator).get("/mixes/new"), "button[data-lot]")
+    assert offered == [f"JAN-{day}" for day in range(1, 13)]
     signed_in(operator).post("/mixes/new", MIX | {"lot": "JAN-14", "submission": "one"})
     assert Mix.objects.get().lot.code == "JAN-14"
 
@@ -71,5 +79,5 @@ def test_a_double_tap_records_once_and_a_second_bench_is_given_a_free_code(signe
     assert [signed_in(operator).post("/mixes/new", typed).status_code for _ in range(2)] == [302, 302]
     assert Mix.objects.get().base_g == 50.5
     refused = signed_in(operator).post("/mixes/new", typed | {"submission": "two"})
-    assert f"{code.removesuffix('1')}2 is free" in refused.text
-    assert 'value="50,5"' in refused.text
+    assert text(refused, ".errorlist").endswith(f"{code.removesuffix('1')}2 is free.")
+    assert [box["value"] for box in elements(refused, "input[name=base_g]")] == ["50,5"]
