@@ -24,14 +24,20 @@ COMMANDS = {
 
 
 def overview() -> str:
+    """What `bondtrack --help` prints."""
     commands = "".join(f"  {name:<10}{summary}\n" for name, summary in COMMANDS.items())
     return f"usage: bondtrack COMMAND [options]\n\n{commands}\n`bondtrack COMMAND --help` gives a command's options."
 
 
 def main(argv: list[str] | None = None) -> int:
-    name, *rest = (sys.argv[1:] if argv is None else argv) or ["--help"]
-    if name in ("-h", "--help", "help", "--version"):
-        print(__version__ if name == "--version" else overview())
+    """Run a command, and return its exit status. A refusal is printed without a traceback."""
+    words = sys.argv[1:] if argv is None else argv
+    name, *rest = words or ["--help"]
+    if name in ("-h", "--help", "help"):
+        print(overview())
+        return 0
+    if name == "--version":
+        print(__version__)
         return 0
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "bondtrack.settings")
     try:

@@ -4,28 +4,29 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, fields
 
 from analytics.methods.design.athermal import LOWER_BOUND, UPPER_BOUND, AthermalThickness, Joint, athermal_thickness
-from bondtrack.commands.flags import fields_as_flags
 from bondtrack.commands.output import print_json, print_table
+from bondtrack.commands.refusals import fields_as_flags
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    for flag, meaning in {
+    required = {
         "--radius-mm": "radius of the inner part",
         "--width-mm": "width of the bond, along the axis",
         "--cte-optic": "CTE of the glass, in ppm/K",
         "--cte-cell": "CTE of the metal, in ppm/K",
         "--cte-adhesive": "CTE of the adhesive, in ppm/K",
         "--poisson": "Poisson's ratio of the adhesive",
-    }.items():
+    }
+    for flag, meaning in required.items():
         parser.add_argument(flag, type=float, required=True, metavar="X", help=meaning)
     parser.add_argument("--insert", action="store_true", help="the metal sits inside the glass")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
-def run(options: Namespace) -> None:
+def run(arguments: Namespace) -> None:
     with fields_as_flags():
-        result = athermal_thickness(Joint(**{field.name: getattr(options, field.name) for field in fields(Joint)}))
-    if options.json:
+        result = athermal_thickness(Joint(**{field.name: getattr(arguments, field.name) for field in fields(Joint)}))
+    if arguments.json:
         print_json(asdict(result))
     elif any(result.thickness_mm.values()):
         _print_equations(result)
@@ -35,13 +36,11 @@ def run(options: Namespace) -> None:
 
 def _print_equations(result: AthermalThickness) -> None:
     notes = {LOWER_BOUND: "lower bound", UPPER_BOUND: "upper bound", result.recommended: "recommended"}
-    print_table(
-        ["equation", "thickness, mm", "note"],
-        [
-            [name, None if value is None else f"{value:#.4g}", result.reasons.get(name) or notes.get(name, "")]
-            for name, value in result.thickness_mm.items()
-        ],
-    )
+    rows = []
+    for name, thickness_mm in result.thickness_mm.items():
+        thickness = None if thickness_mm is None else f"{thickness_mm:#.4g}"
+        rows.append([name, thickness, result.reasons.get(name) or notes.get(name, "")])
+    print_table(["equation", "thickness, mm", "note"], rows)
     choice = f"{result.recommended}, {result.recommended_mm:#.4g} mm" if result.recommended else "none"
     print(f"\nRecommended: {choice}. {result.reason}")
     for warning in result.warnings:

@@ -5,16 +5,17 @@ from dataclasses import asdict
 
 from analytics.methods.design.glass import GlassStrength, glass_strength
 from analytics.methods.design.glass_tables import choose_glass, glass_surfaces
-from bondtrack.commands.flags import fields_as_flags
 from bondtrack.commands.output import print_json, print_table
+from bondtrack.commands.refusals import fields_as_flags
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    for flag, meaning in {
+    required = {
         "--area-mm2": "the whole area under tension",
         "--failure-probability": "accepted chance of a break anywhere in that area, such as 0.001",
         "--years": "time under load",
-    }.items():
+    }
+    for flag, meaning in required.items():
         parser.add_argument(flag, type=float, required=True, metavar="X", help=meaning)
     parser.add_argument("--json", action="store_true", help="print JSON")
     table = parser.add_argument_group("a glass from TIE-33's tables")
@@ -27,20 +28,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     own.add_argument("--corrosion-constant", type=float, metavar="X", help="stress corrosion constant n")
 
 
-def run(options: Namespace) -> None:
+def run(arguments: Namespace) -> None:
     with fields_as_flags():
         glass = choose_glass(
-            material=options.material,
-            surface=options.surface,
-            medium=options.medium,
-            strength_mpa=options.strength_mpa,
-            weibull_modulus=options.weibull_modulus,
-            corrosion_constant=options.corrosion_constant,
+            material=arguments.material,
+            surface=arguments.surface,
+            medium=arguments.medium,
+            strength_mpa=arguments.strength_mpa,
+            weibull_modulus=arguments.weibull_modulus,
+            corrosion_constant=arguments.corrosion_constant,
         )
         result = glass_strength(
-            glass, area_mm2=options.area_mm2, failure_probability=options.failure_probability, years=options.years
+            glass, area_mm2=arguments.area_mm2, failure_probability=arguments.failure_probability, years=arguments.years
         )
-    if options.json:
+    if arguments.json:
         print_json(asdict(result))
     else:
         _print_factors(result)

@@ -3,21 +3,18 @@
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from analytics.methods import strength
-from analytics.methods.strength import Coupon, Sample, Settings, plain
+from analytics.methods.strength import Analysis, Coupon, Sample, Settings
 from analytics.methods.strength.inputs import require_positive
-from analytics.methods.strength.sample import counted
-from analytics.methods.strength.wording import digits, listed, percent, stress
+from analytics.methods.strength.loads import LoadVerdict
+from analytics.methods.strength.populations import Population
 from bondtrack.commands.coupon_file import load_coupons
-from bondtrack.commands.files import add_file_options
-from bondtrack.commands.flags import fields_as_flags
-from bondtrack.commands.output import print_json, print_table
+from bondtrack.commands.file_options import add_file_options
+from bondtrack.commands.limits_report import JudgedLot, LimitsReport, PlanForPads, print_as_json, print_as_text
+from bondtrack.commands.refusals import fields_as_flags
 from process.rules.errors import Invalid
 from process.rules.specimens import GEOMETRIES, LOADS
-
-Report = dict[str, Any]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,138 +50,96 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     with fields_as_flags():
-        settings = _settings(arguments)
+        each = _settings(arguments)
     coupons, notes = load_coupons(arguments.file, arguments)
-    report = _limits(coupons, settings, arguments.target_mpa)
+    analyses = [strength.analyse(coupons, settings) for settings in each]
+    plans = _plans(coupons, each, arguments.target_mpa) if arguments.target_mpa else []
+    lots = []
     if arguments.new_lot:
         lot, lot_notes = load_coupons(arguments.new_lot, arguments)
         with fields_as_flags():
-            report["acceptance"] = _acceptance(coupons, lot, arguments.alpha)
+            lots = _judge_lot(coupons, lot, arguments.alpha)
         notes += [f"{arguments.new_lot}: {note}" for note in lot_notes]
     if not arguments.pads and not arguments.method:
         notes.append("These are basis values. Give --pads for the limit that a fleet can be trusted with.")
-    report["notes"] = notes
-    (print_json if arguments.json else _print)(report)
+    report = LimitsReport(
+        confidence=arguments.confidence,
+        content=arguments.content,
+        loads=_verdicts(analyses, each[0]),
+        populations=_populations(analyses, each[0]),
+        plans=plans,
+        lots=lots,
+        notes=notes,
+    )
+    if arguments.json:
+        print_as_json(report)
+    else:
+        print_as_text(report)
 
 
 def _settings(arguments: argparse.Namespace) -> list[Settings]:
-    """One for each pad count."""
+    """The settings for each pad count, which differ in nothing else."""
     stresses = {load: getattr(arguments, f"{load}_stress_mpa") for load in LOADS}
     governing = arguments.method or strength.DEFAULT_GOVERNING
-    asks = arguments.method or arguments.target_mpa or any(stresses.values())
-    if asks and not arguments.pads and (needy := [name for name in governing if name in strength.FLEET_METHODS]):
-        raise Invalid(f"{needy[0]} needs the fleet's pad count. Give --pads, such as --pads 2214.")
+    asks_for_a_limit = arguments.method or arguments.target_mpa or any(stresses.values())
+    fleet_methods = [name for name in governing if name in strength.FLEET_METHODS]
+    if asks_for_a_limit and fleet_methods and not arguments.pads:
+        raise Invalid(f"{fleet_methods[0]} needs the fleet's pad count. Give --pads, such as --pads 2214.")
     for name in ("area_mm2", "target_mpa", *(f"{load}_stress_mpa" for load in LOADS)):
-        if (value := getattr(arguments, name)) is not None:
+        value = getattr(arguments, name)
+        if value is not None:
             require_positive(name, value)
+    usable_methods = strength.METHODS if arguments.pads else strength.BASIS_METHODS
     common = Settings(
         confidence=arguments.confidence,
         content=arguments.content,
-        methods=arguments.method or (strength.METHODS if arguments.pads else strength.BASIS_METHODS),
+        methods=arguments.method or usable_methods,
         governing=governing,
         safety_factor=arguments.safety_factor,
         design_stress_mpa=stresses,
         pad_area_mm2=arguments.pad_area_mm2,
     )
-    return [replace(common, pads=pads) for pads in dict.fromkeys(arguments.pads)] or [common]
+    if not arguments.pads:
+        return [common]
+    return [replace(common, pads=pads) for pads in dict.fromkeys(arguments.pads)]
 
 
-def _limits(coupons: list[Coupon], each: list[Settings], target_mpa: float | None) -> Report:
-    analyses = [strength.analyse(coupons, settings) for settings in each]
-    first = each[0]
-    report = analyses[0].as_dict()
-    # What depends on the pad count goes in `limits`, `loads` and `plans`, once for each count.
-    del report["pads"], report["enough"]
-    for place, population in enumerate(report["populations"]):
-        limits = dict.fromkeys(limit for analysis in analyses for limit in analysis.populations[place].limits)
-        population["limits"] = plain(sorted(limits, key=lambda limit: list(first.methods).index(limit.method)))
-        del population["governing"], population["plan"]
-    loads = {coupon.load for coupon in coupons} | {load for load, value in first.design_stress_mpa.items() if value}
-    judged = first.pads or not set(first.governing) & set(strength.FLEET_METHODS)
-    report["loads"] = [plain(one) for analysis in analyses for one in analysis.loads if judged and one.load in loads]
-    if target_mpa:
-        report["plans"] = [
-            {"load": load, "geometry": geometry, "pads": settings.pads}
-            | plain(strength.plan_coupons(Sample.of_coupons(members), settings, target_mpa))
-            for (load, geometry), members in strength.by_population(coupons).items()
-            for settings in each
-        ]
-    return report
+def _verdicts(analyses: list[Analysis], settings: Settings) -> list[LoadVerdict]:
+    """The verdicts on the loads that have coupons or a design stress; none if they would need a pad count."""
+    if not settings.pads and set(settings.governing) & set(strength.FLEET_METHODS):
+        return []
+    tested = {population.load for population in analyses[0].populations}
+    verdicts = []
+    for analysis in analyses:
+        verdicts += [verdict for verdict in analysis.loads if verdict.load in tested or verdict.design_stress_mpa]
+    return verdicts
 
 
-def _acceptance(earlier: list[Coupon], lot: list[Coupon], alpha: float) -> list[Report]:
+def _populations(analyses: list[Analysis], settings: Settings) -> list[Population]:
+    """Each population once, with the limits for every pad count, by method. A basis value is the same for all."""
+    populations = []
+    for alike in zip(*(analysis.populations for analysis in analyses), strict=True):
+        limits = dict.fromkeys(limit for population in alike for limit in population.limits)
+        by_method = sorted(limits, key=lambda limit: settings.methods.index(limit.method))
+        populations.append(replace(alike[0], limits=tuple(by_method)))
+    return populations
+
+
+def _plans(coupons: list[Coupon], each: list[Settings], target_mpa: float) -> list[PlanForPads]:
+    plans = []
+    for (load, geometry), members in strength.by_population(coupons).items():
+        sample = Sample.of_coupons(members)
+        for settings in each:
+            plan = strength.plan_coupons(sample, settings, target_mpa)
+            plans.append(PlanForPads(load, geometry, settings.pads, plan))
+    return plans
+
+
+def _judge_lot(earlier: list[Coupon], lot: list[Coupon], alpha: float) -> list[JudgedLot]:
+    """Judge each of the lot's populations against the earlier coupons of the same one."""
     standards = strength.by_population(earlier)
-    return [
-        {"load": load, "geometry": geometry}
-        | plain(
-            strength.accept_lot(
-                Sample.of_coupons(standards.get((load, geometry), [])), Sample.of_coupons(members), alpha
-            )
-        )
-        for (load, geometry), members in strength.by_population(lot).items()
-    ]
-
-
-def _print(report: Report) -> None:
-    for verdict in report["loads"]:
-        print(verdict["sentence"])
-    for plan in report.get("plans", ()):
-        pads = f", {counted(plan['pads'], 'pad')}" if plan["pads"] else ""
-        print(f"{_title(plan)}{pads}: {plan['sentence']}")
-    for acceptance in report.get("acceptance", ()):
-        print(f"{_title(acceptance)}: {acceptance['sentence']}")
-    print(f"Confidence {percent(report['confidence'])}; basis values at {percent(report['content'])} content.")
-    for population in report["populations"]:
-        _print_population(population)
-    # These cautions depend on the pad count, and so belong to no population.
-    cautions = (caution for load in report["loads"] for caution in load["cautions"])
-    texts = dict.fromkeys(caution["text"] for caution in cautions if caution["code"] in ("below_limit", "above_tested"))
-    if remarks := [*(f"Caution: {text}" for text in texts), *(f"Note: {note}" for note in report["notes"])]:
-        print("", *remarks, sep="\n")
-
-
-def _print_population(population: Report) -> None:
-    facts = [counted(population["n"], "coupon")]
-    if population["failures"] != population["n"]:
-        facts.append(counted(population["failures"], "failure"))
-    facts += [f"{name} {stress(value)}" for name in ("mean", "sd") if (value := population[f"{name}_mpa"]) is not None]
-    print(f"\n{_title(population)}: {', '.join(facts)}\n")
-    print_table(
-        ["method", "pads", "limit, MPa", ""],
-        [
-            [
-                limit["method"],
-                limit["pads"] and f"{limit['pads']:,}",
-                digits(limit["limit_mpa"]) if limit["limit_mpa"] else "none",
-                limit["reason"] or limit["note"] or "",
-            ]
-            for limit in population["limits"]
-        ],
-    )
-    print()
-    print_table(
-        ["check", "result", "statistic", ""],
-        [
-            [
-                check["title"],
-                check["status"].replace("_", " "),
-                None if check["statistic"] is None else f"{check['statistic']:.3f}",
-                _detail(check),
-            ]
-            for check in population["diagnostics"]
-        ],
-    )
-    if population["cautions"]:
-        print("", *(f"Caution: {caution['text']}" for caution in population["cautions"]), sep="\n")
-
-
-def _detail(check: Report) -> str:
-    if check["reason"]:
-        return check["reason"]
-    if check["critical"] is None:
-        return f"p = {check['p_value']:.3g}"
-    return f"critical {check['critical']:.3f}" + (f"; flagged {listed(check['outliers'])}" if check["outliers"] else "")
-
-
-def _title(population: Report) -> str:
-    return f"{population['load'].capitalize()}, {population['geometry']}"
+    judged = []
+    for (load, geometry), members in strength.by_population(lot).items():
+        standard = Sample.of_coupons(standards.get((load, geometry), []))
+        judged.append(JudgedLot(load, geometry, strength.accept_lot(standard, Sample.of_coupons(members), alpha)))
+    return judged

@@ -43,6 +43,7 @@ def free_address(host: str = HOST, port: int = PORT) -> str:
         raise Invalid("Give a number from 1 to 65535.", field="--port")
     try:
         found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+        # IPv4 first, where the name has both.
         family, *_, address = min(found, key=lambda candidate: candidate[0] != socket.AF_INET)
         with socket.create_server(address[:2], family=family):
             return str(address[0])
@@ -87,7 +88,7 @@ def serve(host: str = HOST, port: int = PORT, workers: int = WORKERS) -> None:
 
 
 def _announce(address: str, port: int) -> None:
-    """Give the URL only once it answers, because people and scripts follow it at once."""
+    """Print the URL, but only once it answers, because people and scripts follow it at once."""
     if ip_address(address).is_unspecified:
         address = "::1" if ":" in address else HOST
     while True:
@@ -101,6 +102,7 @@ def _announce(address: str, port: int) -> None:
 
 
 def _load_application() -> Callable[..., Any]:
+    """The WSGI application, for a worker that has just started."""
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     from django.urls import reverse
 
@@ -112,7 +114,7 @@ def _load_application() -> Callable[..., Any]:
 
 
 def _exit_with_parent() -> None:
-    """A worker that outlived a killed server would keep its port, with no background jobs behind it."""
+    """End this worker when the server ends. One that outlived it would keep the port, with no jobs behind it."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

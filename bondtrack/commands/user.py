@@ -21,30 +21,45 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     startup.prepare(shipped=False)
-    from process.ledger.coded import claim_code, find
+    if args.action == "add":
+        _add(args)
+    else:
+        _set_password(args)
+
+
+def _add(args: Namespace) -> None:
+    from process.ledger.coded import claim_code
     from process.people import services
     from process.people.models import User
 
-    if args.action == "add":
-        claim_code(User, "username", args.name)  # before anyone types a password twice
-        password = _password(args, "Password (empty for tokens only): ")
-        user = services.add_user(
-            username=args.name, roles=args.role, full_name=args.full_name, password=password, actor=None
-        )
-        print(f"Added {user} as {', '.join(user.roles)}.")
-        if password is None:
-            print(f"To sign in they need a password: bondtrack user password {user}", file=sys.stderr)
-        return
+    claim_code(User, "username", args.name)  # before anyone types a password twice
+    password = _password(args, "Password (empty for tokens only): ")
+    user = services.add_user(
+        username=args.name, roles=args.role, full_name=args.full_name, password=password, actor=None
+    )
+    print(f"Added {user} as {', '.join(user.roles)}.")
+    if password is None:
+        print(f"To sign in they need a password: bondtrack user password {user}", file=sys.stderr)
+
+
+def _set_password(args: Namespace) -> None:
+    from process.ledger.coded import find
+    from process.people import services
+    from process.people.models import User
+
     user = find(User, args.name)
-    if (password := _password(args, "New password: ")) is None:
+    password = _password(args, "New password: ")
+    if password is None:
         raise Invalid("No password was given. Type one on a terminal, or pipe it in with --password-stdin.")
     services.set_password(user=user, password=password, actor=None)
     print(f"Set the password of {user}.")
 
 
 def _password(args: Namespace, prompt: str) -> str | None:
+    """The password that is piped in, or typed twice on a terminal. None if there is no terminal, or it is empty."""
     if args.password_stdin:
-        if not (password := sys.stdin.readline().rstrip("\r\n")):
+        password = sys.stdin.readline().rstrip("\r\n")
+        if not password:
             raise Invalid("Standard input holds no password.")
         return password
     if not (sys.stdin and sys.stdin.isatty()):

@@ -5,6 +5,7 @@ parses text. Lines that hold other cells too go to NumPy.
 """
 
 import struct
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -13,14 +14,14 @@ from numpy.typing import NDArray
 
 from process.readers.numbers import STORED_POINT
 
-Values = NDArray[np.float64]
+Floats = NDArray[np.float64]
 Codes = NDArray[np.uint8]
 
 _MARGIN = b"\n" * 4
 _NUMERALS = b"0123456789+-eE " + STORED_POINT.encode()
 
 
-def parse_numbers(data: bytes, separator: str, mark: str, cells: int, filled: int) -> Values | None:
+def parse_numbers(data: bytes, separator: str, mark: str, cells: int, filled: int) -> Floats | None:
     """A row for each line, if each has `filled` numbers and then empty cells up to `cells`."""
     if not separator.isascii() or separator == mark:
         return None
@@ -50,31 +51,33 @@ def parse_numbers(data: bytes, separator: str, mark: str, cells: int, filled: in
 
 @cache
 def _respelling(separator: str, mark: str) -> bytes:
+    """A table for `translate` that makes a number's mark a point, and what ends a cell a comma."""
     return bytes.maketrans(f'\n{separator}{mark}{STORED_POINT}"'.encode(), b",,.. ")
 
 
 def _json_array(body: bytes) -> list[float] | None:
-    for with_zeros in (False, True):
-        try:
-            return orjson.loads(_with_leading_zeros(body) if with_zeros else b"[%b]" % body)
-        except orjson.JSONDecodeError:
-            continue
+    """The numbers between commas, if JSON can read them."""
+    with suppress(orjson.JSONDecodeError):
+        return orjson.loads(b"[%b]" % body)
+    with suppress(orjson.JSONDecodeError):
+        return orjson.loads(_with_leading_zeros(body))
     return None
 
 
 def _with_leading_zeros(body: bytes) -> bytes:
-    """JSON has no .5."""
+    """The numbers as a JSON array, with 0.5 for .5, which JSON lacks."""
     return (b"[ %b]" % body).replace(b",.", b",0.").replace(b"-.", b"-0.").replace(b" .", b" 0.")
 
 
-def parse_columns(data: bytes, separator: str, mark: str, columns: list[int], cells: int) -> Values | None:
+def parse_columns(data: bytes, separator: str, mark: str, columns: list[int], cells: int) -> Floats | None:
     """The numbers in these columns, a row for each line; None unless the lines have `cells` cells each."""
     grouping = "," if mark == "." else "."
     if grouping.encode() in data and (grouping != separator or b'"' in data):
         codes = _codes(data)
         found = codes == ord(grouping)
-        at = np.flatnonzero(found & _in_quotes(codes) if grouping == separator else found)
-        data = _without_grouping(codes, at, grouping, mark) or data
+        if grouping == separator:
+            found &= _in_quotes(codes)
+        data = _without_grouping(codes, np.flatnonzero(found), grouping, mark) or data
     if mark == "," == separator:
         codes = _codes(data.replace(b"\t", b" "))
         codes[(codes == ord(",")) & ~_in_quotes(codes)] = ord("\t")
@@ -92,6 +95,7 @@ def parse_columns(data: bytes, separator: str, mark: str, columns: list[int], ce
 
 
 def _codes(data: bytes) -> Codes:
+    """The bytes as an array that can be changed, with a margin so that a look past either end stays inside."""
     return np.frombuffer(bytearray(_MARGIN + data + _MARGIN), np.uint8)
 
 
@@ -108,7 +112,8 @@ def _with_semicolons(data: bytes, cells: int) -> bytes:
     codes = np.frombuffer(bytearray(data), np.uint8)
     line_ends = codes == ord("\n")
     blank = line_ends | (codes == ord(" "))
-    after, ends = np.flatnonzero(blank[1:] & ~blank[:-1]) + 1, np.flatnonzero(line_ends)
+    after = np.flatnonzero(blank[1:] & ~blank[:-1]) + 1
+    ends = np.flatnonzero(line_ends)
     if len(after) != cells * len(ends):
         return b""
     rows = after.reshape(-1, cells)
@@ -126,10 +131,14 @@ def _without_grouping(codes: Codes, at: NDArray[np.intp], grouping: str, mark: s
     # Each array is offset, so that its entry for `at - 4` says what stands around the separator.
     back, size = at - 4, len(codes) - 8
     near = {step: digit[4 + step : 4 + step + size] for step in range(-3, 5)}
+    # The count of digits just before the separator, up to three, and the byte before those.
     leading = (near[-2].view(np.uint8) + (near[-2] & near[-3]) + 1).take(back)
     before = codes.take(at - leading - 1)
+    # Exactly three digits follow it.
     sound = (near[-1] & near[1] & near[2] & near[3] & ~near[4]).take(back)
+    # At most three come before it, and they are not decimals.
     sound &= (before - ord("0") >= 10) & (before != ord(mark))
+    # A later group has all three, and the first does not start with a zero.
     sound &= np.where(before == ord(grouping), leading == 3, codes.take(at - leading) != ord("0"))
-    codes[at] = ~sound * np.uint8(ord("?"))
+    codes[at] = np.where(sound, np.uint8(0), np.uint8(ord("?")))
     return _data(codes).replace(b"\x00", b"")

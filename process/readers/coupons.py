@@ -2,23 +2,25 @@
 
 import math
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
+from operator import attrgetter
 from statistics import fmean
 
 from process.readers.cells import Cells
-from process.readers.headers import CHOSEN, FALLBACK, PREFERRED, WORD, Header, Match, rank
-from process.readers.locating import Kind
+from process.readers.date_columns import read_dates
+from process.readers.lists import list_rows
+from process.readers.matching import Rank, header_rank
 from process.readers.numbers import is_number, quoted
 from process.readers.options import NO_OPTIONS, FileReading, Options
-from process.readers.records import records
-from process.readers.table import Table
-from process.readers.vocabulary import fold, group, is_missing, meaning
+from process.readers.skips import SkipReason
+from process.readers.table import FileTable, Row
+from process.readers.table_kinds import TableHead, TableKind
+from process.readers.vocabulary import fold_words, known_meanings, word_group
 
 _RESULTS = ("strength", "peak_load")
-_MEANINGS = ("serial", "load", "geometry", *_RESULTS, "area", "mix", "failure_mode", "tested_at")
+_RESULT_NOUNS = {"strength": "strength", "peak_load": "load"}
 _DIGIT = re.compile(r"\d")
 _LONGEST_BATCH = 2_000
 _ODD_ROWS_NOTED = 8
@@ -26,7 +28,7 @@ _ODD_ROWS_NOTED = 8
 
 @dataclass(frozen=True, slots=True)
 class CouponRow:
-    """What the file states, with None for the rest. `tested_at` is naive unless the file gives an offset."""
+    """One coupon, with None for what the file leaves out. `tested_at` is naive unless the file gives an offset."""
 
     line: int
     serial: str | None
@@ -41,139 +43,184 @@ class CouponRow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Coupons(FileReading):
+class CouponFile(FileReading):
+    """A table of coupons, as it was read."""
+
     rows: tuple[CouponRow, ...]
 
 
-def _unnamed_serial(headers: Sequence[Header], rows: Sequence[list[str]], matches: dict[str, Match]) -> dict[str, int]:
-    """Machines number their specimens in a first column with no header; people label them in any language."""
-    first = [row[0] for row in rows if row[0]]
-    labels = not headers[0].text or (
-        not headers[0].unit and not any(cell[0].isdigit() or cell[0] == "-" for cell in first)
-    )
-    return {"serial": 0} if first and labels and len(set(first)) == len(first) else {}
+def _unnamed_serial(head: TableHead) -> dict[str, int]:
+    """The first column, if it tells the rows apart.
+
+    Machines number their specimens there with no header, and people label them in any language.
+    """
+    header = head.headers[0]
+    cells = [row[0] for row in head.rows if row[0]]
+    if not cells or len(set(cells)) < len(cells):
+        return {}
+    looks_measured = header.unit or any(cell[0].isdigit() or cell[0] == "-" for cell in cells)
+    if header.text and looks_measured:
+        return {}
+    return {"serial": 0}
 
 
-def _is_a_curve(headers: Sequence[Header], rows: Sequence[list[str]], matches: dict[str, Match]) -> str | None:
-    """Each sample of a force curve would pass for a coupon."""
-    ranks = [matches[name].rank for name in _RESULTS if name in matches]
-    if not ranks or any(found >= PREFERRED or found == FALLBACK for found in ranks) or "load" in matches:
+def _is_a_curve(head: TableHead) -> str | None:
+    """Say so if this is a force curve, each sample of which would pass for a coupon."""
+    ranks = [head.matches[name].rank for name in _RESULTS if name in head.matches]
+    names_a_peak = any(rank >= Rank.PREFERRED or rank == Rank.FALLBACK for rank in ranks)
+    if not ranks or names_a_peak or "load" in head.matches or _lists_specimens(head):
         return None
-    if "serial" in matches and matches["serial"].rank:
-        column = matches["serial"].column
-        serials = {row[column] for row in rows if column < len(row)}
-        counts_samples = all(map(str.isdigit, serials)) and any(rank(h, meaning("elapsed")) for h in headers)
-        if (len(serials) > 1 and not counts_samples) or len(rows) < 3:
-            return None
-    if any(rank(header, meaning(name)) for header in headers for name in ("elapsed", "extension")) or any(
-        group("strain").search(fold(header.text)) for header in headers
-    ):
+    has_strain = any(word_group("strain").search(fold_words(header.text)) for header in head.headers)
+    if head.names("elapsed") or head.names("extension") or has_strain:
         return "This is a force curve, not a table of coupons. Read it as a curve."
     return None
 
 
-KIND = Kind("coupons", tuple(map(meaning, _MEANINGS)), ((*_RESULTS, "load"),), _unnamed_serial, _is_a_curve)
+def _lists_specimens(head: TableHead) -> bool:
+    """Whether a column that is headed as the serial does more than count samples or repeat one name."""
+    match = head.matches.get("serial")
+    if not match or not match.rank:
+        return False
+    serials = set(head.cells(match.column))
+    counts_samples = all(map(str.isdigit, serials)) and head.names("elapsed")
+    return (len(serials) > 1 and not counts_samples) or len(head.rows) < 3
 
 
-def read_coupons(data: bytes, options: Options = NO_OPTIONS) -> Coupons:
-    table = Table(data, KIND, options)
+_COUPONS = TableKind(
+    code="coupons",
+    label="coupons",
+    meanings=known_meanings("serial", "load", "geometry", *_RESULTS, "area", "mix", "failure_mode", "tested_at"),
+    needs=((*_RESULTS, "load"),),
+    complete=_unnamed_serial,
+    foreign=_is_a_curve,
+)
+
+
+def read_coupons(data: bytes, options: Options = NO_OPTIONS) -> CouponFile:
+    """Read a table of coupons, tested or not."""
+    table = FileTable(data, _COUPONS, options)
     _prefer_the_maximum(table)
     _ask_for_a_result(table)
-    rows = records(table, "serial")
+    rows = list_rows(table, "serial", with_requirements=True)
     _doubt_a_constant(table)
     cells = Cells(table, dispensable=_dispensable(table))
-    written = {row.line: cell for row in rows if (cell := table.cell(row, "tested_at"))}
-    dates = dict(
-        zip(written, cells.moments("tested_at", list(written), written.__getitem__, logged=False), strict=True)
-    )
+    dates = _test_dates(table, rows)
+    coupons = []
+    # Taken off the list one by one, so that each row is freed as it is read.
     rows.reverse()
-    coupons = [
-        CouponRow(
-            line=row.line,
-            serial=cells.text(row, "serial"),
-            load=cells.word(row, "load"),
-            geometry=cells.word(row, "geometry"),
-            strength_mpa=cells.positive(row, "strength"),
-            peak_load_n=cells.positive(row, "peak_load"),
-            area_mm2=cells.positive(row, "area"),
-            mix=None if is_missing(table.cell(row, "mix")) else cells.text(row, "mix"),
-            failure_mode=cells.word(row, "failure_mode"),
-            tested_at=dates.get(row.line),
-        )
-        for row in (rows.pop() for _ in range(len(rows)))  # each is freed as it is read
-    ]
+    while rows:
+        row = rows.pop()
+        coupons.append(_coupon(cells, row, dates.get(row.line)))
     coupons = _without_unlabelled_statistics(table, coupons)
     if untested := sum(coupon.strength_mpa is None and coupon.peak_load_n is None for coupon in coupons):
         table.notes.append(f"Coupons with no result: {untested:,} of {len(coupons):,}.")
-    return Coupons(rows=tuple(coupons), **table.finish(len(coupons)))
+    return CouponFile(rows=tuple(coupons), **table.finish(len(coupons)))
 
 
-def _prefer_the_maximum(table: Table) -> None:
-    at_break = [name for name in _RESULTS if table.is_fallback(name)]
-    has_maximum = any(name in table.matches and table.matches[name].rank >= PREFERRED for name in _RESULTS)
+def _test_dates(table: FileTable, rows: list[Row]) -> dict[int, datetime | None]:
+    """The date of each line that gives one."""
+    written = {row.line: cell for row in rows if (cell := table.cell(row, "tested_at"))}
+    dates = read_dates(table, "tested_at", list(written), written.__getitem__, logged=False)
+    return dict(zip(written, dates, strict=True))
+
+
+def _coupon(cells: Cells, row: Row, tested_at: datetime | None) -> CouponRow:
+    return CouponRow(
+        line=row.line,
+        serial=cells.text(row, "serial"),
+        load=cells.word(row, "load"),
+        geometry=cells.word(row, "geometry"),
+        strength_mpa=cells.positive(row, "strength"),
+        peak_load_n=cells.positive(row, "peak_load"),
+        area_mm2=cells.positive(row, "area"),
+        mix=cells.optional_text(row, "mix"),
+        failure_mode=cells.word(row, "failure_mode"),
+        tested_at=tested_at,
+    )
+
+
+def _prefer_the_maximum(table: FileTable) -> None:
+    """Leave out a value at break where the file has a maximum."""
+    at_break = [name for name in _RESULTS if table.rank(name) == Rank.FALLBACK]
+    has_maximum = any(table.rank(name) >= Rank.PREFERRED for name in _RESULTS)
     for name in at_break:
-        title = table.title(table.matches[name].column)
-        if has_maximum and not group("failure_load").search(fold(table.header(name).text)):
+        title = table.title(name)
+        if has_maximum and not word_group("failure_load").search(fold_words(table.header(name).text)):
             del table.matches[name]
             table.notes.append(f"Left out {title}: it is a value at break, and the file has a maximum.")
         else:
-            label = table.meanings[name].label.removeprefix("peak ")
-            table.notes.append(f"Used {title}, a value at break, because the file has no maximum {label}.")
+            noun = _RESULT_NOUNS[name]
+            table.notes.append(f"Used {title}, a value at break, because the file has no maximum {noun}.")
 
 
-def _doubt_a_constant(table: Table) -> None:
-    """Results scatter. One number all the way down, beside a column that varies, is a rating or a requirement."""
-    used = {match.column for match in table.matches.values()}
+def _doubt_a_constant(table: FileTable) -> None:
+    """Ask about a result that is one number all the way down, beside a column that varies.
 
-    def count(column: int) -> int:
+    Results scatter, so it is likely a rating or a requirement.
+    """
+    used = table.used_columns()
+
+    def distinct_numbers(column: int) -> int:
         return len({row[column] for row in table.found.rows if column < len(row) and is_number(row[column])})
 
     for name in _RESULTS:
-        match, wanted = table.matches.get(name), table.meanings[name]
-        if match and match.rank != CHOSEN and count(match.column) == 1:
-            others = [i for i, header in enumerate(table.headers) if i not in used and rank(header, wanted)]
-            if others := [column for column in others if count(column) > 2]:
-                message = f"{table.title(match.column)} is the same in each row, so it may not be the {wanted.label}."
-                table.ask_column(name, message, [match.column, *others])
+        match = table.matches.get(name)
+        if not match or match.rank == Rank.CHOSEN or distinct_numbers(match.column) != 1:
+            continue
+        meaning = table.meanings[name]
+        others = [
+            column
+            for column, header in enumerate(table.headers)
+            if column not in used and header_rank(header, meaning) and distinct_numbers(column) > 2
+        ]
+        if others:
+            message = f"{table.title(name)} is the same in each row, so it may not be the {meaning.label}."
+            table.ask_column(name, message, [match.column, *others])
 
 
-def _dispensable(table: Table) -> list[str]:
-    """Beside a strength, a loosely named column with no unit is likely something else: "Charge" is German for batch."""
-    loose = [name for name in ("peak_load", "area") if name in table.matches and table.matches[name].rank == WORD]
-    has_strength = "strength" in table.matches and table.matches["strength"].filled
-    return [name for name in loose if has_strength and not table.header(name).unknown_unit]
+def _dispensable(table: FileTable) -> list[str]:
+    """The loosely named columns beside a strength, which are left out if they have no unit.
+
+    They are likely something else: "Charge" is German for batch.
+    """
+    if "strength" not in table.matches or not table.matches["strength"].filled:
+        return []
+    loose = [name for name in ("peak_load", "area") if table.rank(name) == Rank.WORD]
+    return [name for name in loose if not table.header(name).unknown_unit]
 
 
-def _ask_for_a_result(table: Table) -> None:
-    """Coupons can be registered untested, but not because their results have a header that nobody knows."""
+def _ask_for_a_result(table: FileTable) -> None:
+    """Refuse a table with no known result and numbers that are not read.
+
+    Coupons can be registered untested, but not because their results have a header that nobody knows.
+    """
     if any(name in table.matches or name in table.options.columns for name in _RESULTS):
         return
-    used = {match.column for match in table.matches.values()}
-    if any(cell[:1].isdigit() for row in table.found.rows for i, cell in enumerate(row) if i not in used):
-        table.ask_column("strength", "No column was recognised as the strength or peak load.")
-        table.refuse()
+    used = table.used_columns()
+    for row in table.found.rows:
+        if any(cell[:1].isdigit() for column, cell in enumerate(row) if column not in used):
+            table.ask_column("strength", "No column was recognised as the strength or peak load.")
+            table.refuse()
 
 
-def _without_unlabelled_statistics(table: Table, coupons: list[CouponRow]) -> list[CouponRow]:
-    """People put =AVERAGE() under a batch with no label, or with one in any language.
+def _without_unlabelled_statistics(table: FileTable, coupons: list[CouponRow]) -> list[CouponRow]:
+    """Drop the =AVERAGE() that people put under a batch with no label, or with one in any language.
 
     Such rows are unlike the coupons above them: they have no serial, or one with no digit.
     """
-
-    def shape(coupon: CouponRow) -> int:
-        return 0 if coupon.serial is None else 2 if _DIGIT.search(coupon.serial) else 1
-
-    usual = shape(coupons[0]) if coupons else 0
+    if not coupons:
+        return []
+    usual = _serial_shape(coupons[0])
     kept: list[CouponRow] = []
     batch: list[CouponRow] = []
     odd: list[CouponRow] = []
-    for is_usual, alike in groupby(coupons, lambda coupon: shape(coupon) >= usual):
+    for is_usual, alike in groupby(coupons, lambda coupon: _serial_shape(coupon) >= usual):
         run = list(alike)
         if is_usual:
             batch = run
         elif _sums_up(run, batch) or _sums_up(run, kept):
             for coupon in run:
-                table.skip(coupon.line, "statistics with no known label")
+                table.skip(coupon.line, SkipReason.UNLABELLED_STATISTIC)
             continue
         else:
             odd += run
@@ -184,15 +231,22 @@ def _without_unlabelled_statistics(table: Table, coupons: list[CouponRow]) -> li
     return kept
 
 
+def _serial_shape(coupon: CouponRow) -> int:
+    """How much the row's name looks like a serial: 0 with none, 1 for a word, and 2 with a digit."""
+    if coupon.serial is None:
+        return 0
+    return 2 if _DIGIT.search(coupon.serial) else 1
+
+
 def _sums_up(run: list[CouponRow], batch: list[CouponRow]) -> bool:
     """Whether the run starts with the batch's mean, or with both its least and its greatest."""
     if len(batch) > _LONGEST_BATCH or any(coupon.load for coupon in run):
         return False
-    for field in ("strength_mpa", "peak_load_n"):
-        above = [value for coupon in batch if (value := getattr(coupon, field))]
-        below = [getattr(coupon, field) or 0 for coupon in run[:2]]
-        if len(above) > 1 and (
-            math.isclose(below[0], fmean(above), rel_tol=0.004) or sorted(below) == [min(above), max(above)]
-        ):
+    for result in (attrgetter("strength_mpa"), attrgetter("peak_load_n")):
+        above = [value for value in map(result, batch) if value]
+        below = [result(coupon) or 0 for coupon in run[:2]]
+        if len(above) < 2:
+            continue
+        if math.isclose(below[0], fmean(above), rel_tol=0.004) or sorted(below) == [min(above), max(above)]:
             return True
     return False

@@ -1,21 +1,22 @@
 """One specimen's force curve, and its peak."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from process.readers.blocks import Values
+from process.readers.blocks import Floats
 from process.readers.cells import Cells
-from process.readers.headers import NAME, WORD, Header, Match, parse_header, rank, unit_for
-from process.readers.locating import Kind
-from process.readers.numbers import candidates, is_number, quoted, shown, split_number
+from process.readers.headers import Header, parse_header, unit_for
+from process.readers.matching import Rank, header_rank
+from process.readers.numbers import cell_text, is_number, quoted, split_number, values_by_mark
 from process.readers.options import NO_OPTIONS, FileReading, Options, Question
-from process.readers.series import Series, read_series
-from process.readers.table import REPEATED_HEADERS, Table
-from process.readers.units import find_unit
-from process.readers.vocabulary import meaning
+from process.readers.series import NumberColumns, read_series
+from process.readers.skips import SkipReason
+from process.readers.table import FileTable
+from process.readers.table_kinds import TableHead, TableKind
+from process.readers.units import find_unit, unit_of_quantity
+from process.readers.vocabulary import known_meaning, known_meanings
 
 _MEANINGS = ("force", "extension", "elapsed")
 _ROWS_OF_RESULTS = 20
@@ -23,14 +24,17 @@ _ROWS_OF_RESULTS = 20
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Curve(FileReading):
-    """`serial` and `area_mm2` come from the settings above the curve. `extension_mm` and `time_s` may hold NaN."""
+    """One specimen's force curve.
+
+    `serial` and `area_mm2` come from the settings above the curve. `extension_mm` and `time_s` may hold NaN.
+    """
 
     peak_load_n: float
     peak_line: int
     lines: NDArray[np.int64]
-    force_n: Values
-    extension_mm: Values | None
-    time_s: Values | None
+    force_n: Floats
+    extension_mm: Floats | None
+    time_s: Floats | None
     serial: str | None
     area_mm2: float | None
 
@@ -39,28 +43,36 @@ class Curve(FileReading):
         return len(self.force_n)
 
 
-def _starts_low(rows: Sequence[list[str]], matches: dict[str, Match]) -> bool:
-    """A curve's time or extension starts from nothing and grows."""
-    column = (matches.get("elapsed") or matches["extension"]).column
-    values = [min(candidates(row[column]).values(), default=0) for row in rows if column < len(row)]
+def _starts_low(head: TableHead) -> bool:
+    """Whether the time or extension starts from nothing and grows, as a curve's does."""
+    match = head.matches.get("elapsed") or head.matches["extension"]
+    values = [min(values_by_mark(cell).values(), default=0) for cell in head.cells(match.column)]
     return bool(values) and values[0] <= values[-1] / 2
 
 
-def _lists_coupons(headers: Sequence[Header], rows: Sequence[list[str]], matches: dict[str, Match]) -> str | None:
-    for column, header in enumerate(headers):
-        cells = [row[column] for row in rows if column < len(row)]
-        if rank(header, meaning("serial")) >= WORD and len(set(cells)) == len(cells) > 1:
-            counts_samples = all(map(is_number, cells)) and (len(matches) > 1 and _starts_low(rows, matches))
+def _lists_coupons(head: TableHead) -> str | None:
+    """Say so if each row has a serial of its own, which does more than count the samples."""
+    for column, header in enumerate(head.headers):
+        cells = head.cells(column)
+        if header_rank(header, known_meaning("serial")) >= Rank.WORD and len(set(cells)) == len(cells) > 1:
+            counts_samples = all(map(is_number, cells)) and len(head.matches) > 1 and _starts_low(head)
             if not counts_samples:
                 return "This is a table of coupons, not a force curve. Read it as coupons."
     return None
 
 
-KIND = Kind("force readings", tuple(map(meaning, _MEANINGS)), (("force",),), foreign=_lists_coupons)
+_CURVE = TableKind(
+    code="force readings",
+    label="force readings",
+    meanings=known_meanings(*_MEANINGS),
+    needs=(("force",),),
+    foreign=_lists_coupons,
+)
 
 
 def read_curve(data: bytes, options: Options = NO_OPTIONS) -> Curve:
-    table = Table(data, KIND, options)
+    """Read one specimen's curve, and find its peak."""
+    table = FileTable(data, _CURVE, options)
     cells = Cells(table)
     lines, values = _first_test(table, read_series(cells, _MEANINGS))
     table.require_rows(len(lines), 3)
@@ -71,7 +83,8 @@ def read_curve(data: bytes, options: Options = NO_OPTIONS) -> Curve:
     peak = int(force.argmax())
     if force[peak] == 0:
         table.fault(None, "force", "The force is zero throughout. Check the column, and the load cell.")
-    if (restart := _restart(force, values.get("elapsed", values.get("extension")))) is not None:
+    restart = _restart(force, _progress(values))
+    if restart is not None:
         message = "The test starts again here, so the file holds more than one curve. Export one to a file."
         table.fault(int(lines[restart]), None, message)
     if force[-1] == force[peak]:
@@ -90,16 +103,23 @@ def read_curve(data: bytes, options: Options = NO_OPTIONS) -> Curve:
     )
 
 
-def _first_test(table: Table, series: Series) -> Series:
-    """A repeated header is a page break if the test runs on below it, and otherwise starts another specimen."""
+def _progress(values: dict[str, Floats]) -> Floats | None:
+    """What grows as a test goes on: the time, or else the extension."""
+    return values.get("elapsed", values.get("extension"))
+
+
+def _first_test(table: FileTable, series: NumberColumns) -> NumberColumns:
+    """The rows of the first specimen.
+
+    A repeated header is a page break if the test runs on below it, and otherwise starts another specimen.
+    """
     lines, values = series
-    progress = values.get("elapsed", values.get("extension"))
-    starts = {
-        header: after
-        for header in table.skipped[REPEATED_HEADERS]
-        if 0 < (after := int(np.searchsorted(lines, header))) < len(lines)
-        and (progress is None or progress[after] < progress[after - 1])
-    }
+    progress = _progress(values)
+    starts = {}
+    for header in table.skipped_lines(SkipReason.REPEATED_HEADER):
+        after = int(np.searchsorted(lines, header))
+        if 0 < after < len(lines) and (progress is None or progress[after] < progress[after - 1]):
+            starts[header] = after
     if not starts:
         return series
     if not table.options.header_line:
@@ -108,10 +128,10 @@ def _first_test(table: Table, series: Series) -> Series:
         table.ask(Question("header_line", message, {line: f"Row {line}" for line in headers}))
     header, after = min(starts.items())
     table.notes.append(f"Another curve starts at row {header}, and was not read.")
-    return Series(lines[:after], {name: column[:after] for name, column in values.items()})
+    return NumberColumns(lines[:after], {name: column[:after] for name, column in values.items()})
 
 
-def _restart(force: Values, progress: Values | None) -> int | None:
+def _restart(force: Floats, progress: Floats | None) -> int | None:
     """Where a second specimen or a few results follow with no known header.
 
     A preload is no specimen, and nor is a stage that resets only the clock.
@@ -121,32 +141,50 @@ def _restart(force: Values, progress: Values | None) -> int | None:
     # Compression may be written as negative travel.
     progress = np.abs(progress)
     span = np.nanmax(progress) - np.nanmin(progress)
-    for index in np.flatnonzero(np.diff(progress) < -span / 4)[:100] + 1:
-        if len(force) - index <= _ROWS_OF_RESULTS < index <= force.argmax():
+    resets = np.flatnonzero(np.diff(progress) < -span / 4)[:100] + 1
+    for index in resets:
+        is_short_tail = len(force) - index <= _ROWS_OF_RESULTS < index
+        if is_short_tail and index <= force.argmax():
             return int(index)
-        lesser = min(force[:index].max(), force[index:].max())
-        if lesser > force.max() / 10 and force[index] < lesser / 10 and force[index:].argmax() > 0:
+        lesser_peak = min(force[:index].max(), force[index:].max())
+        starts_unloaded = force[index] < lesser_peak / 10 and force[index:].argmax() > 0
+        if lesser_peak > force.max() / 10 and starts_unloaded:
             return int(index)
     return None
 
 
-def _specimen(table: Table, mark: str) -> tuple[str | None, float | None]:
-    """From lines of a name, a value and perhaps a unit. The nearest above the curve counts."""
-    serial, area_mm2, square_mm = None, None, find_unit("mm²")
+def _specimen(table: FileTable, mark: str) -> tuple[str | None, float | None]:
+    """The serial and the area, from lines of a name, a value and perhaps a unit. The nearest above the curve counts."""
+    serial = None
+    area_mm2 = None
     for line in table.preamble():
         cells = [cell for cell in table.sheet.split(line, table.separator) if cell]
-        cells = [part.strip() for part in cells[0].split(":", 1)] if len(cells) == 1 else cells
+        if len(cells) == 1:
+            cells = [part.strip() for part in cells[0].split(":", 1)]
         if not 2 <= len(cells) <= 3 or not cells[1]:
             continue
-        header = parse_header(cells[0], *cells[2:])
-        if len(cells) == 2 and rank(header, meaning("serial")) >= NAME and shown(cells[1]).isprintable():
-            serial = shown(cells[1])[:200]
-        elif rank(header, meaning("area")) >= WORD and (number := split_number(cells[1], mark)):
-            unit = find_unit(number[1]) if number[1] else unit_for(header, meaning("area"))
-            if unit and square_mm and unit.quantity == "area" and 0 < number[0] < 1e9:
-                area_mm2 = unit.convert(number[0], square_mm)
+        name, value, *unit = cells
+        header = parse_header(name, *unit)
+        if not unit and header_rank(header, known_meaning("serial")) >= Rank.NAME and cell_text(value).isprintable():
+            serial = cell_text(value)[:200]
+        elif (area := _area_mm2(header, value, mark)) is not None:
+            area_mm2 = area
     if serial:
         table.notes.append(f"The settings name the specimen {quoted(serial)}.")
     if area_mm2:
         table.notes.append(f"The settings give an area of {area_mm2:g} mm². Check that it is the bonded area.")
     return serial, area_mm2
+
+
+def _area_mm2(header: Header, value: str, mark: str) -> float | None:
+    """The area that a setting gives, if it gives one."""
+    meaning = known_meaning("area")
+    parts = split_number(value, mark)
+    if header_rank(header, meaning) < Rank.WORD or not parts:
+        return None
+    number, symbol = parts
+    unit = unit_of_quantity(symbol, "area") if symbol else unit_for(header, meaning)
+    square_mm = find_unit("mm²")
+    if unit and square_mm and 0 < number < 1e9:
+        return unit.convert(number, square_mm)
+    return None

@@ -54,6 +54,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
 
 
 def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte order mark gives, or that a NUL in every other byte does."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -64,9 +65,13 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes) -> tuple[str, str]:
-    sample = b"\n".join(line for line in data[: 16 * _SAMPLE_BYTES].splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+    """The text of bytes that are not valid UTF-8, and a note on how they were read."""
+    telling_lines = [line for line in data[: 16 * _SAMPLE_BYTES].splitlines() if not line.isascii()]
+    sample = b"\n".join(telling_lines)[:_SAMPLE_BYTES]
     as_utf8 = sample.decode("utf-8", "replace")
-    if len(re.findall("[^\x00-\x7f\ufffd]", as_utf8)) >= 4 * as_utf8.count("\ufffd") > 0:
+    sound = len(re.findall("[^\x00-\x7f\ufffd]", as_utf8))
+    damaged = as_utf8.count("\ufffd")
+    if damaged and sound >= 4 * damaged:
         return data.decode("utf-8", "replace"), "Read as UTF-8. Some bytes are damaged, and show as �."
     page = _code_page(sample)
     note = f"Assumed the {_CODE_PAGES[page]} encoding. If names look wrong, choose another."
@@ -91,11 +96,14 @@ def _code_page(sample: bytes) -> str:
 
     # Korean and Big5 overlap common Chinese byte for byte, so they are taken only on a known word.
     pages = [page for page in hits if page not in ("cp949", "cp950")]
-    guess = from_bytes(sample, cp_isolation=pages).best() if pages else None
+    if not pages:
+        return best
+    guess = from_bytes(sample, cp_isolation=pages).best()
     return guess.encoding if guess and guess.encoding in _CODE_PAGES else best
 
 
 @cache
 def _known_words() -> frozenset[str]:
+    """The vocabulary's words that are not ASCII, and so depend on the code page."""
     words = re.findall(r'"\*?([^"*\n]{2,})\*?"', unicodedata.normalize("NFKC", SOURCE).lower())
     return frozenset(word for word in words if not word.isascii())

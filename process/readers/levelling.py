@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
-from process.readers.blocks import Values
+from process.readers.blocks import Floats
 from process.readers.options import Region
 from process.rules.errors import Invalid
 
@@ -18,16 +19,19 @@ _CLEAR = 4
 
 @dataclass(frozen=True, eq=False)
 class Levelling:
-    """`regions_mm` has the upper region first. In `levelled_um` the tilt is gone and that region is at zero."""
+    """A trace with its tilt removed, and the step and roughness that it shows.
+
+    `regions_mm` has the upper region first. In `levelled_um` the tilt is gone and that region is at zero.
+    """
 
     regions_mm: tuple[Region, Region]
-    levelled_um: Values
+    levelled_um: Floats
     step_um: float
     roughness_um: float
     has_clear_step: bool
 
 
-def level(distance_mm: Values, height_um: Values, regions_mm: tuple[Region, Region] | None = None) -> Levelling:
+def level_trace(distance_mm: Floats, height_um: Floats, regions_mm: tuple[Region, Region] | None = None) -> Levelling:
     """Fit two parallel lines by least squares, one through each region. The step is the height between them.
 
     Roughness is Ra in the lower, etched region: the mean distance from that region's own line, with no filter.
@@ -47,7 +51,8 @@ def level(distance_mm: Values, height_um: Values, regions_mm: tuple[Region, Regi
         parts.append((distance_mm[inside], height_um[inside]))
     slope = _common_slope(parts)
     levels = [float(np.mean(z - slope * x)) for x, z in parts]
-    upper, lower = (0, 1) if levels[0] >= levels[1] else (1, 0)
+    upper = 0 if levels[0] >= levels[1] else 1
+    lower = 1 - upper
     step = levels[upper] - levels[lower]
     scatter = max(np.std(z - slope * x) for x, z in parts)
     return Levelling(
@@ -59,17 +64,18 @@ def level(distance_mm: Values, height_um: Values, regions_mm: tuple[Region, Regi
     )
 
 
-def _common_slope(parts: list[tuple[Values, Values]]) -> float:
+def _common_slope(parts: list[tuple[Floats, Floats]]) -> float:
+    """The slope of parallel least-squares lines, one through each part's distances and heights."""
     centred = [(x - x.mean(), z - z.mean()) for x, z in parts]
     spread = sum(x @ x for x, _ in centred)
     return float(sum(x @ z for x, z in centred) / spread) if spread else 0.0
 
 
-def _roughness(x: Values, z: Values) -> float:
+def _roughness(x: Floats, z: Floats) -> float:
     return float(np.abs(z - z.mean() - _common_slope([(x, z)]) * (x - x.mean())).mean())
 
 
-def _find_regions(distance_mm: Values, height_um: Values) -> tuple[Region, Region]:
+def _find_regions(distance_mm: Floats, height_um: Floats) -> tuple[Region, Region]:
     """The level parts of the best-fitting step, pit or ridge, and of the longer stretch beside it."""
     distances, firsts = np.unique(distance_mm, return_index=True)
     if len(distances) < FEWEST_POINTS:
@@ -87,31 +93,42 @@ def _find_regions(distance_mm: Values, height_um: Values) -> tuple[Region, Regio
     step = abs(np.median(flat[middles[0]]) - np.median(flat[middles[1]]))
     regions = []
     for stretch, middle in zip(stretches, middles, strict=True):
-        away = np.abs(flat - np.median(flat[middle]))
-        noise = np.median(away[middle])
-        runs = np.split(stretch, np.flatnonzero(away[stretch] > max(10 * noise, 0.1 * step)))
-        even = max((run[away[run] <= max(4 * noise, 0.005 * step)] for run in runs), key=len)
-        even = even if len(even) >= _FEWEST_IN_A_REGION else stretch
+        even = _even_bins(flat, stretch, middle, step)
         trim = int(_TRIM * (even[-1] - even[0]))
-        regions.append((float(distances[bins[even[0] + trim][0]]), float(distances[bins[even[-1] - trim][-1]])))
+        first_bin, last_bin = bins[even[0] + trim], bins[even[-1] - trim]
+        regions.append((float(distances[first_bin[0]]), float(distances[last_bin[-1]])))
     return regions[0], regions[1]
 
 
-def _slopes(x: Values, z: Values) -> Values:
+def _even_bins(flat: Floats, stretch: NDArray[np.intp], middle: NDArray[np.intp], step: float) -> NDArray[np.intp]:
+    """The most bins of a stretch that are level with its middle, with no wall or dust between them."""
+    away = np.abs(flat - np.median(flat[middle]))
+    noise = np.median(away[middle])
+    breaks = np.flatnonzero(away[stretch] > max(10 * noise, 0.1 * step))
+    tolerance = max(4 * noise, 0.005 * step)
+    even = max((run[away[run] <= tolerance] for run in np.split(stretch, breaks)), key=len)
+    return even if len(even) >= _FEWEST_IN_A_REGION else stretch
+
+
+def _slopes(x: Floats, z: Floats) -> Floats:
+    """The slope between every two points."""
     first, second = np.triu_indices(len(x), 1)
     return (z[second] - z[first]) / (x[second] - x[first])
 
 
-def _without_spikes(x: Values, z: Values) -> Values:
-    """A running median drops dust and scratches, and keeps a wall as sharp as it was."""
-    reach, tilt = len(x) // 30, np.median(np.diff(z) / np.diff(x)) * x
-    padded = np.pad(z - tilt, reach, mode="median", stat_length=2 * reach + 1)
-    return tilt + np.median(sliding_window_view(padded, 2 * reach + 1), axis=1)
+def _without_spikes(x: Floats, z: Floats) -> Floats:
+    """The heights under a running median, which drops dust and scratches and keeps a wall as sharp as it was."""
+    reach = len(x) // 30
+    window = 2 * reach + 1
+    tilt = np.median(np.diff(z) / np.diff(x)) * x
+    padded = np.pad(z - tilt, reach, mode="median", stat_length=window)
+    return tilt + np.median(sliding_window_view(padded, window), axis=1)
 
 
-def _best_stretch(x: Values, z: Values) -> tuple[int, int]:
+def _best_stretch(x: Floats, z: Floats) -> tuple[int, int]:
     """The run of bins that, raised or lowered as one, best fits the trace together with a straight line."""
-    count, x = len(x), (x - x.mean()) / np.ptp(x)
+    count = len(x)
+    x = (x - x.mean()) / np.ptp(x)
     residual = z - z.mean() - x * (x @ z) / (x @ x)
     fewest = max(_FEWEST_IN_A_REGION, count // 25)
     start, stop = np.triu_indices(count + 1, fewest)

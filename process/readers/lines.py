@@ -1,6 +1,7 @@
 """A text as numbered lines. They stay in one buffer: a million strings take longer to make than to parse."""
 
 import re
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -17,34 +18,38 @@ _LF, _CR = b"\n\r"
 
 
 class Lines:
-    """With `quoting`, a quoted cell with line breaks is put on one line, and empty lines keep the later numbers."""
+    """The lines of a text, by index from 0, without the empty ones at its end.
+
+    With `quoting`, a quoted cell with line breaks is put on one line, and empty lines keep the later numbers.
+    """
 
     def __init__(self, text: str, *, quoting: bool = False) -> None:
         self._data = bytearray(len(text))
-        starts, odd, count, start, size = [np.zeros(1, np.int64)], [], 0, 0, 0
-        # Piece by piece, so that a file past a limit is given up early.
-        while start < len(text):
-            reach = start + _PIECE_CHARACTERS
-            line_end = _LINE_END.search(text, reach, reach + sizes.MAX_LINE_BYTES + 3)
-            stop = line_end.end() if line_end else reach + sizes.MAX_LINE_BYTES + 3
-            piece = _with_line_feeds(text[start:stop].encode(errors="replace"))
+        starts = [np.zeros(1, np.int64)]
+        with_odd_quotes = []
+        count = 0
+        size = 0
+        for piece in _pieces(text):
             ends = np.flatnonzero(np.frombuffer(piece, np.uint8) == _LF) + 1
             if count + len(ends) > sizes.MAX_ROWS:
                 raise TooLarge(f"The file has more than {sizes.MAX_ROWS:,} rows. Split it, or export at a lower rate.")
-            if max(ends[0], (ends[1:] - ends[:-1]).max(initial=0)) > sizes.MAX_LINE_BYTES:
+            longest = max(ends[0], (ends[1:] - ends[:-1]).max(initial=0))
+            if longest > sizes.MAX_LINE_BYTES:
                 raise TooLarge(f"A row is longer than {sizes.MAX_LINE_BYTES:,} bytes. Export it as a table.")
             if quoting and b'"' in piece:
-                odd += (count + _with_odd_quotes(piece, ends)).tolist()
+                with_odd_quotes += (count + _with_odd_quotes(piece, ends)).tolist()
             starts.append(ends + size)
             self._data[size : size + len(piece)] = piece
-            count, start, size = count + len(ends), stop, size + len(piece)
+            count += len(ends)
+            size += len(piece)
         del self._data[size:]
         self._starts = np.concatenate(starts)
+        # The same offsets, as a view that gives single ones faster than an array does.
         self._at = self._starts.data
         while count and self._at[count] - self._at[count - 1] == 1:
             count -= 1
         self._count = count
-        self._join_quoted(odd)
+        self._join_quoted(with_odd_quotes)
 
     def __len__(self) -> int:
         return self._count
@@ -62,9 +67,12 @@ class Lines:
         """The lines that are not empty, each with its line feed, and their indexes."""
         data = bytes(memoryview(self._data)[self._at[start] : self._at[stop]])
         indexes = start + np.flatnonzero(np.diff(self._starts[start : stop + 1]) > 1)
-        return data if len(indexes) == stop - start else re.sub(rb"\n\n+", b"\n", data).lstrip(b"\n"), indexes
+        if len(indexes) < stop - start:
+            data = re.sub(rb"\n\n+", b"\n", data).lstrip(b"\n")
+        return data, indexes
 
     def _join_quoted(self, odd: list[int]) -> None:
+        """Put each quoted cell on one line. `odd` are the indexes of the lines with an odd count of quotes."""
         closed = -1
         for first, last in pairwise([*odd, -1]):
             if first == closed or not _OPEN_QUOTE.search(self[first]) or self[first].startswith("#"):
@@ -81,7 +89,20 @@ class Lines:
                 closed = last
 
 
+def _pieces(text: str) -> Iterator[bytes]:
+    """The text in pieces of whole lines, so that a file past a limit is given up early."""
+    start = 0
+    while start < len(text):
+        reach = start + _PIECE_CHARACTERS
+        furthest = reach + sizes.MAX_LINE_BYTES + 3
+        line_end = _LINE_END.search(text, reach, furthest)
+        stop = line_end.end() if line_end else furthest
+        yield _with_line_feeds(text[start:stop].encode(errors="replace"))
+        start = stop
+
+
 def _with_line_feeds(piece: bytes) -> bytes:
+    """The piece with one line feed at the end of each line, however its lines ended."""
     if b"\r" in piece:
         codes = np.frombuffer(piece, np.uint8)
         returns = codes == _CR

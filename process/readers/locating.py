@@ -1,20 +1,20 @@
 """Where the table is: every line near the top of every sheet is tried as its header, with every separator."""
 
-import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 from process.readers import sizes
-from process.readers.headers import Header, Match, match_columns, parse_header
-from process.readers.numbers import candidates, split_number
+from process.readers.candidates import TableCandidate, merit_of
+from process.readers.headers import Header, parse_header
+from process.readers.matching import chosen_columns
 from process.readers.options import Options
-from process.readers.row_types import is_comment, is_heading, is_summary, is_unit_row, is_value
-from process.readers.sheets import PADDING, SEPARATORS, SPACE, Sheet, align
+from process.readers.row_types import filled_width, is_comment, is_heading, is_summary, is_unit_row, is_value, padded
+from process.readers.sheets import PADDING, SEPARATORS, SPACE, FileSheet, align
+from process.readers.table_kinds import TableHead, TableKind, match_table
 from process.readers.units import find_unit
-from process.readers.vocabulary import Meaning, fold, group, key
+from process.readers.vocabulary import fold_words, word_group
 
 SEARCHED_LINES = 1_000
 _SEARCHED_CHARACTERS = 500_000
@@ -25,206 +25,175 @@ _NUMBERS_APART = re.compile(r"^-?\d+[\t; ]+-?\d+$")
 _LETTERS = re.compile(r"[^\W\deE]")
 
 
-@dataclass(frozen=True)
-class Kind:
-    """What an interpreter looks for. A table needs one meaning out of each tuple in `needs`.
-
-    Given the headers, the first rows and the matches so far, `complete` may fill in what no header named, and
-    `foreign` may say why a table that has all it needs is of another kind all the same.
-    """
-
-    name: str
-    meanings: tuple[Meaning, ...]
-    needs: tuple[tuple[str, ...], ...]
-    complete: Callable[[Sequence[Header], Sequence[list[str]], dict[str, Match]], dict[str, int]] | None = None
-    foreign: Callable[[Sequence[Header], Sequence[list[str]], dict[str, Match]], str | None] | None = None
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """A possible table. `top` is the index of its header's line, and `start` of the line after the header."""
-
-    sheet: Sheet
-    separator: str
-    top: int
-    start: int
-    headers: list[Header]
-    rows: list[list[str]]
-    matches: dict[str, Match]
-    merit: tuple[float, ...]
-
-    @property
-    def sufficient(self) -> bool:
-        return bool(self.merit[0])
-
-    def has_rows_before(self, index: int) -> bool:
-        """Whether a row of values comes straight under this header, and above that line."""
-        first = next(
-            (line for line in self.sheet.lines.between(self.start, min(index, self.start + 5)) if line.strip(" \t,;")),
-            "",
-        )
-        return self.start > self.top and any(map(is_value, self.sheet.split(first, self.separator)))
-
-
-def is_same_in_another_unit(table: Candidate, first: int, second: int) -> bool:
-    """Whether two columns, such as °C and °F, agree in the first rows to within their rounding."""
-    one, other = table.headers[first].unit, table.headers[second].unit
-    if not (one and other and one != other and one.quantity == other.quantity):
-        return False
-    pairs = [(candidates(row[first]), candidates(row[second])) for row in table.rows if len(row) > max(first, second)]
-    return any(a and b for a, b in pairs) and all(
-        any(math.isclose(one.convert(x, other), y, rel_tol=0.005) for x in a.values() for y in b.values())
-        for a, b in pairs
-        if a and b
-    )
-
-
-def chosen_columns(headers: Sequence[Header], columns: Mapping[str, int | str | None]) -> dict[str, int | None]:
-    """The user's mapping as indexes, without what names no column of this table."""
-    chosen: dict[str, int | None] = {}
-    for name, column in columns.items():
-        if isinstance(column, str):
-            found = [i for i, header in enumerate(headers) if header.text == column]
-            found += [i for i, header in enumerate(headers) if key(column) in (key(header.text), key(header.name))]
-            if found:
-                chosen[name] = found[0]
-        elif column is None or 0 <= column < len(headers):
-            chosen[name] = column
-    return chosen
-
-
-def match_table(
-    kind: Kind, headers: list[Header], rows: list[list[str]], chosen: dict[str, int | None]
-) -> dict[str, Match]:
-    matches = match_columns(headers, rows, kind.meanings, chosen)
-    by_content = kind.complete(headers, rows, matches) if kind.complete and rows else {}
-    for name, column in (_by_units_in_rows(kind, headers, rows) | by_content).items():
-        is_open = name not in chosen and not (name in matches and matches[name].filled)
-        if is_open and all(match.column != column for match in matches.values()):
-            matches[name] = Match(column, 0, True)
-    return matches
-
-
-def _by_units_in_rows(kind: Kind, headers: list[Header], rows: list[list[str]]) -> dict[str, int]:
-    """The meanings that just one column has the unit for, where the unit is in each cell or in a column of units."""
-    if len(rows) < 2:
-        return {}
-    beside = next((i for i, header in enumerate(headers) if group("unit_label").fullmatch(fold(header.text))), None)
-
-    def quantity(row: list[str], column: int) -> str | None:
-        parts = column < len(row) and (split_number(row[column], ".") or split_number(row[column], ","))
-        has_unit_beside = beside is not None and beside < len(row) and abs(beside - column) == 1
-        unit = find_unit(parts[1] or (row[beside or 0] if has_unit_beside else None)) if parts else None
-        return unit.quantity if unit else None
-
-    firsts = {c: found for c in range(len(headers)) if not headers[c].firm and (found := quantity(rows[0], c))}
-    columns = {c: found for c, found in firsts.items() if all(quantity(row, c) == found for row in rows)}
-    fitting = {
-        meaning.key: [
-            column
-            for column, found in columns.items()
-            if found == unit.quantity
-            and not group(*meaning.never, *meaning.fallback).search(fold(headers[column].text))
-        ]
-        for meaning in kind.meanings
-        if meaning.by_unit and (unit := find_unit(meaning.unit))
-    }
-    return {name: found[0] for name, found in fitting.items() if len(found) == 1}
-
-
-def find_tables(sheets: Sequence[Sheet], kind: Kind, options: Options) -> list[Candidate]:
+def find_tables(sheets: Sequence[FileSheet], kind: TableKind, options: Options) -> list[TableCandidate]:
     """Possible tables, the likeliest first."""
-    found: list[Candidate] = []
+    found: list[TableCandidate] = []
     for sheet in sheets:
-        head, room = {}, _SEARCHED_CHARACTERS // len(sheets) + 20_000
-        first = max(0, (options.header_line or 1) - 1)
-        for index in range(first, min(len(sheet.lines), first + SEARCHED_LINES)):
-            if room > 0 and (line := sheet.lines[index]).strip(" \t,;"):
-                head[index] = line
-                room -= len(line)
-        text = "\n".join(head.values())
-        for separator in SEPARATORS if sheet.name is None else "\t":
-            if separator == "\t" or separator in text:
-                found += _candidates(sheet, separator, head, kind, options)
-    # A header that comes again continues the first table, however tidy the rows under it are.
-    firsts: dict[object, Candidate] = {}
-    for one in found:
-        names = tuple(header.text for header in one.headers if header.text)
-        units = tuple(header.unit for header in one.headers if header.text)
-        place = (one.sheet.name, one.separator, names or one.top, units)
-        if place not in firsts or one.merit[:2] > firsts[place].merit[:2]:
-            firsts[place] = one
-    return sorted(firsts.values(), key=lambda candidate: candidate.merit, reverse=True)
+        lines = _top_lines(sheet, options.header_line, _SEARCHED_CHARACTERS // len(sheets) + 20_000)
+        for separator in _separators(sheet, lines):
+            found += _HeaderSearch(sheet, separator, lines, kind, options).candidates()
+    return sorted(_without_repeats(found), key=lambda candidate: candidate.merit, reverse=True)
 
 
-def _candidates(
-    sheet: Sheet, separator: str, lines: dict[int, str], kind: Kind, options: Options
-) -> Iterator[Candidate]:
-    """`lines` are those near the top that hold anything, by index."""
-    head = list(lines)
+def _top_lines(sheet: FileSheet, header_line: int | None, most_characters: int) -> dict[int, str]:
+    """The lines near the top that hold anything, by index."""
+    lines = {}
+    room = most_characters
+    first = max(0, (header_line or 1) - 1)
+    for index in range(first, min(len(sheet.lines), first + SEARCHED_LINES)):
+        if room <= 0:
+            break
+        line = sheet.lines[index]
+        if line.strip(" \t,;"):
+            lines[index] = line
+            room -= len(line)
+    return lines
+
+
+def _separators(sheet: FileSheet, lines: dict[int, str]) -> list[str]:
+    """The separators worth trying. A workbook's sheets were written with tabs."""
+    if sheet.name is not None:
+        return ["\t"]
+    text = "\n".join(lines.values())
+    return [separator for separator in SEPARATORS if separator == "\t" or separator in text]
+
+
+def _without_repeats(candidates: list[TableCandidate]) -> list[TableCandidate]:
+    """Drop each header that comes again. It continues the first table, however tidy the rows under it are."""
+    firsts: dict[object, TableCandidate] = {}
+    for candidate in candidates:
+        named = tuple((header.text, header.unit) for header in candidate.headers if header.text)
+        place = (candidate.sheet.name, candidate.separator, named or candidate.top)
+        if place not in firsts or candidate.meets_more_needs_than(firsts[place]):
+            firsts[place] = candidate
+    return list(firsts.values())
+
+
+class _HeaderSearch:
+    """One sheet's top lines, split by one separator. A position counts among those lines, and an index among all."""
+
+    def __init__(
+        self, sheet: FileSheet, separator: str, lines: dict[int, str], kind: TableKind, options: Options
+    ) -> None:
+        self.sheet = sheet
+        self.separator = separator
+        self.kind = kind
+        self.options = options
+        self.indexes = list(lines)
+        self.lines = list(lines.values())
+        self.cells = _splitter(sheet, separator, self.lines)
+
+    def candidates(self) -> Iterator[TableCandidate]:
+        """A table under each line that could be a header, and one with no header where values come first."""
+        headers_seen = 0
+        values_seen = 0
+        for position, line in enumerate(self.lines[:1] if self.options.header_line else self.lines):
+            has_letters = bool(_LETTERS.search(line))
+            if not has_letters and (values_seen > 1 or position > _SAMPLE_ROWS * 10):
+                continue
+            names = self.cells(position)
+            if _has_stronger_separator(self.sheet, names, self.separator):
+                continue
+            if not (has_letters and is_heading(names)):
+                values_seen += 1
+                if self._starts_without_header(position, values_seen):
+                    yield self._candidate(position, [""] * filled_width(names), after=position)
+                continue
+            if all(find_unit(name) or not name for name in names) and self._is_under_a_header(position):
+                continue
+            headers_seen += 1
+            if headers_seen > _MOST_HEADERS:
+                return
+            yield self._candidate(position, names, after=position + 1)
+            if position + 2 < len(self.lines):
+                stacked = _stacked(names, self.cells(position + 1), self.cells(position + 2))
+                if stacked:
+                    yield self._candidate(position, stacked, after=position + 2)
+
+    def _starts_without_header(self, position: int, values_seen: int) -> bool:
+        """Whether this is the first row of values, or an early one that is twice as wide as the row above."""
+        if values_seen >= 20:
+            return False
+        if values_seen > 1 and 2 * filled_width(self.cells(position - 1)) > filled_width(self.cells(position)):
+            return False
+        return not is_comment(self.lines[position]) and not self._is_under_a_header(position)
+
+    def _is_under_a_header(self, position: int) -> bool:
+        if not position or self.options.header_line:
+            return False
+        above = self.cells(position - 1)
+        fewest_names = max(2, min(3, filled_width(self.cells(position))))
+        return is_heading(above) and sum(map(bool, above)) >= fewest_names
+
+    def _candidate(self, position: int, names: list[str], after: int) -> TableCandidate:
+        """The table whose header has these names, and takes the lines from `position` to before `after`."""
+        units: list[str] = []
+        if any(names):
+            units, after = self._unit_row(after)
+        if self.separator in (PADDING, SPACE) and 0 < len(units) < len(names):
+            units = align(self.lines[position], names, self.lines[after - 1], units)
+        below = range(after, min(len(self.lines), after + 3 * _SAMPLE_ROWS))
+        rows = _first_rows(self.cells(each) for each in below if not is_comment(self.lines[each]))
+        headers = _headers(names, units, rows)
+        # A mapping by number belongs to the table that was offered, so it has no say in which that is.
+        named = {name: column for name, column in self.options.columns.items() if isinstance(column, str)}
+        matches = match_table(self.kind, headers, rows, chosen_columns(headers, named))
+        header_rows = after - position
+        top = self.indexes[position]
+        return TableCandidate(
+            sheet=self.sheet,
+            separator=self.separator,
+            top=top,
+            start=self.indexes[after - 1] + 1 if header_rows else top,
+            headers=headers,
+            rows=rows,
+            matches=matches,
+            merit=merit_of(TableHead(headers, rows, matches), self.kind, self.separator, header_rows),
+        )
+
+    def _unit_row(self, after: int) -> tuple[list[str], int]:
+        """The row of units, which some machines put below a row or two of parameters, and where the data start."""
+        for position in range(after, min(after + 3, len(self.lines))):
+            cells = self.cells(position)
+            if not is_unit_row(cells):
+                continue
+            if position == after or word_group("unit_label").search(fold_words(cells[0])):
+                return cells, position + 1
+            break
+        return [], after
+
+
+def _splitter(sheet: FileSheet, separator: str, lines: list[str]) -> Callable[[int], list[str]]:
+    """A function from a position to that line's cells. It remembers them, since each is asked for many times."""
 
     @lru_cache(maxsize=64)
     def cells(position: int) -> list[str]:
-        line = lines[head[position]]
-        return sheet.split(_COMMENT_MARK.sub("", line), separator)[: sizes.MAX_COLUMNS]
+        return sheet.split(_COMMENT_MARK.sub("", lines[position]), separator)[: sizes.MAX_COLUMNS]
 
-    def candidate(position: int, names: list[str], after: int) -> Candidate:
-        units, after = _units(cells, after, len(head)) if any(names) else ([], after)
-        if separator in (PADDING, SPACE) and 0 < len(units) < len(names):
-            units = align(lines[head[position]], names, lines[head[after - 1]], units)
-        below = (p for p in range(after, min(len(head), after + 3 * _SAMPLE_ROWS)) if not is_comment(lines[head[p]]))
-        rows = _first_rows(map(cells, below))
-        if _lacks_the_counter(names, units, rows):
-            names, units = ["", *names], ["", *units]
-        names = names + [""] * (max(map(_width, rows), default=0) - len(names))
-        headers = [parse_header(name, units[i] if i < len(units) else "") for i, name in enumerate(names)]
-        # A mapping by number belongs to the table that was offered, so it has no say in which that is.
-        named = {name: column for name, column in options.columns.items() if isinstance(column, str)}
-        matches = match_table(kind, headers, rows, chosen_columns(headers, named))
-        start = head[after - 1] + 1 if after > position else head[position]
-        merit = _merit(kind, headers, rows, matches, separator, after - position)
-        return Candidate(sheet, separator, head[position], start, headers, rows, matches, merit)
-
-    def is_under_a_header(position: int) -> bool:
-        above = cells(position - 1) if position and not options.header_line else []
-        return is_heading(above) and sum(map(bool, above)) >= max(2, min(3, _width(cells(position))))
-
-    tried, values_seen = 0, 0
-    for position, index in enumerate(head[:1] if options.header_line else head):
-        line = lines[index]
-        if (values_seen > 1 or position > _SAMPLE_ROWS * 10) and not _LETTERS.search(line):
-            continue
-        names = cells(position)
-        if _has_stronger_separator(sheet, names, separator):
-            continue
-        if not (_LETTERS.search(line) and is_heading(names)):
-            values_seen += 1
-            is_first = values_seen == 1 or (values_seen < 20 and 2 * _width(cells(position - 1)) <= _width(names))
-            if is_first and not is_comment(line) and not is_under_a_header(position):
-                yield candidate(position, [""] * _width(names), position)
-            continue
-        if all(find_unit(name) or not name for name in names) and is_under_a_header(position):
-            continue
-        if (tried := tried + 1) > _MOST_HEADERS:
-            return
-        yield candidate(position, names, position + 1)
-        if position + 2 < len(head) and (both := _stacked(names, cells(position + 1), cells(position + 2))):
-            yield candidate(position, both, position + 2)
+    return cells
 
 
-def _width(cells: Sequence[str]) -> int:
-    return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
+def _headers(names: list[str], units: list[str], rows: list[list[str]]) -> list[Header]:
+    """A header for each column, also for those that only the rows have."""
+    if _lacks_the_counter(names, units, rows):
+        names, units = ["", *names], ["", *units]
+    names = padded(names, max(map(filled_width, rows), default=0))
+    units = padded(units, len(names))
+    return [parse_header(name, unit) for name, unit in zip(names, units, strict=False)]
 
 
 def _lacks_the_counter(names: list[str], units: list[str], rows: list[list[str]]) -> bool:
-    """R numbers its rows in a first column that has no cell in the header, so each name stands one to the left."""
-    if len(rows) < 2 or any(row[0] != str(n) or _width(row) != len(names) + 1 for n, row in enumerate(rows, 1)):
+    """Whether each name stands one to the left. R numbers its rows in a first column with no cell in the header."""
+    if len(rows) < 2 or not names:
         return False
-    unit = parse_header(names[0], *units[:1]).unit if names else None
+    if not all(row[0] == str(number) and filled_width(row) == len(names) + 1 for number, row in enumerate(rows, 1)):
+        return False
+    unit = parse_header(names[0], *units[:1]).unit
     return unit is not None and unit.quantity in ("force", "stress", "temperature")
 
 
-def _has_stronger_separator(sheet: Sheet, names: list[str], separator: str) -> bool:
+def _has_stronger_separator(sheet: FileSheet, names: list[str], separator: str) -> bool:
+    """Whether these cells show that another separator divides the line."""
     if sheet.name is not None:
         return False
     if len(names) == 1:
@@ -234,16 +203,8 @@ def _has_stronger_separator(sheet: Sheet, names: list[str], separator: str) -> b
     return separator in (PADDING, SPACE) and any(mark in name for name in names for mark in ";|")
 
 
-def _units(cells: Callable[[int], list[str]], after: int, end: int) -> tuple[list[str], int]:
-    """The row of units, which some machines put below a row or two of parameters, and where the data start."""
-    for position in range(after, min(after + 3, end)):
-        if is_unit_row(cells(position)):
-            labelled = position == after or group("unit_label").search(fold(cells(position)[0]))
-            return (cells(position), position + 1) if labelled else ([], after)
-    return [], after
-
-
 def _first_rows(rows: Iterator[list[str]]) -> list[list[str]]:
+    """A sample of a table's rows, without statistics, up to where another row of units stands."""
     sample: list[list[str]] = []
     valued = False
     for row in rows:
@@ -261,54 +222,22 @@ def _stacked(upper: list[str], lower: list[str], below: list[str]) -> list[str] 
     valued = [index for index, cell in enumerate(below) if is_value(cell)]
     if sum(map(bool, upper)) < 2 or any(map(is_value, lower)) or is_unit_row(lower):
         return None
-    if not (is_unit_row(below) or any(index < len(lower) and fold(lower[index]) for index in valued)):
+    if not (is_unit_row(below) or any(index < len(lower) and fold_words(lower[index]) for index in valued)):
         return None
     width = max(len(upper), len(lower))
-    upper, lower = upper + [""] * (width - len(upper)), lower + [""] * (width - len(lower))
+    upper, lower = padded(upper, width), padded(lower, width)
     return [f"{above} {under}".strip() for above, under in zip(_spread(upper, lower), lower, strict=True)]
 
 
 def _spread(upper: list[str], lower: list[str]) -> list[str]:
-    """A merged cell has its text in its first column. It heads the next ones too, if they make no sense alone."""
+    """The upper row, with a merged cell's text repeated over the columns that make no sense without it."""
     spread = list(upper)
     counts = Counter(lower)
     for column, under in enumerate(lower):
-        qualifies = group("maximum", "at_break", "nominal", "measured").fullmatch(fold(under))
+        qualifies = word_group("maximum", "at_break", "nominal", "measured").fullmatch(fold_words(under))
         if under and not upper[column] and (counts[under] > 1 or qualifies):
             # A title centred over its columns does not say where they start.
             if not (column and spread[column - 1] and lower[column - 1]):
                 return upper
             spread[column] = spread[column - 1]
     return spread
-
-
-def _merit(
-    kind: Kind, headers: list[Header], rows: list[list[str]], matches: dict[str, Match], separator: str, height: int
-) -> tuple[float, ...]:
-    """Compared in order: what is needed is there; meanings with values; tidy rows; how surely they are named."""
-    named = _width([header.text for header in headers]) or len(headers)
-    tidy = sum(len(row) >= named >= _width(row) for row in rows) / max(len(rows), 1)
-    direct = bool(rows) and any(map(is_value, rows[0]))
-    sufficient = all(any(name in matches for name in names) for names in kind.needs)
-    filled = [match for match in matches.values() if match.filled and match.rank]
-    # Splitting at spaces finds a known word in any title.
-    if separator == SPACE and tidy < 0.7:
-        return (0,)
-    if not sufficient:
-        return (
-            0,
-            len(filled) > 1,
-            direct,
-            named > 1,
-            round(tidy, 1),
-            len(rows),
-            height > 0,
-            len(filled),
-            -height,
-            named,
-        )
-    supplied = all(any(name in matches and matches[name].filled for name in names) for names in kind.needs)
-    supplied &= not (kind.foreign and kind.foreign(headers, rows, matches))
-    sureness = sum(match.rank + 2 * headers[match.column].firm - len(match.rivals) for match in filled)
-    worded = separator != SPACE
-    return (1, supplied, len(filled), worded, sureness, direct, len(matches), round(tidy, 1), height > 0, -height)

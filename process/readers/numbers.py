@@ -18,6 +18,7 @@ _DIGITS = {
 _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 _STORED = re.compile(r"[0-9]+\x02[0-9]+")
 _LONGEST = 80
+_LONGEST_QUOTED = 60
 
 
 def split_number(cell: str, mark: str) -> tuple[float, str] | None:
@@ -44,20 +45,27 @@ def _plain(cell: str) -> str:
     return unicodedata.normalize("NFKC", cell).translate(_SIGNS)
 
 
-def candidates(cell: str) -> dict[str, float]:
+def values_by_mark(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that makes it a number, bare or with a known unit."""
-    found = ((mark, split_number(cell, mark)) for mark in _DIGITS)
-    return {mark: parts[0] for mark, parts in found if parts and (not parts[1] or find_unit(parts[1]))}
+    values = {}
+    for mark in _DIGITS:
+        if parts := split_number(cell, mark):
+            value, rest = parts
+            if not rest or find_unit(rest):
+                values[mark] = value
+    return values
 
 
 def is_number(cell: str) -> bool:
-    return bool(candidates(cell))
+    return bool(values_by_mark(cell))
 
 
-def shown(cell: str) -> str:
+def cell_text(cell: str) -> str:
+    """A cell as a person would see it, with a point in a number that a workbook stored."""
     return cell.replace(STORED_POINT, ".")
 
 
 def quoted(cell: str) -> str:
     """A cell as a message cites it."""
-    return f"“{shown(cell[:60])}{'…' * (len(cell) > 60)}”"
+    ellipsis = "…" if len(cell) > _LONGEST_QUOTED else ""
+    return f"“{cell_text(cell[:_LONGEST_QUOTED])}{ellipsis}”"

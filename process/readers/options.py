@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import TypedDict
 
 from process.rules.errors import Fault, Invalid
 
@@ -14,9 +15,9 @@ Region = tuple[float, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Whatever is left out is decided from the file.
+    """What a user has settled about a file. Whatever is left out is decided from the file.
 
-    `columns` maps a meaning to a `Column.index`, to a header's text, or to None for "not in this file".
+    `columns` maps a meaning to a `FileColumn.index`, to a header's text, or to None for "not in this file".
     `units` maps a meaning to its unit and overrides the header; `unit` serves every column that states none.
     `header_line` picks a table where a sheet holds several. `regions_mm` are a profile's two level stretches.
     `start` is the time of the first reading, for a log that has only elapsed times.
@@ -67,6 +68,17 @@ class FileReading:
     `meanings` maps each meaning that a column could be given to its label. `layout` is the same for files
     with the same headers. `sheet` is None for a text file.
     """
+
+    notes: tuple[str, ...]
+    columns: tuple[FileColumn, ...]
+    meanings: Mapping[str, str]
+    layout: str
+    sheet: str | None
+    sheets: tuple[str, ...]
+
+
+class ReadingFields(TypedDict):
+    """The fields of a `FileReading`, as keyword arguments for a result that adds its own."""
 
     notes: tuple[str, ...]
     columns: tuple[FileColumn, ...]

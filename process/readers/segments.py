@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 
 from process.readers.cells import Cells
-from process.readers.locating import Kind
+from process.readers.lists import check_unique, list_rows
 from process.readers.options import NO_OPTIONS, FileReading, Options
-from process.readers.records import check_unique, records
-from process.readers.table import Table
-from process.readers.vocabulary import is_missing, meaning
+from process.readers.table import FileTable
+from process.readers.table_kinds import TableKind
+from process.readers.vocabulary import known_meanings
 
 
 @dataclass(frozen=True, slots=True)
 class SegmentRow:
+    """One segment of a list, with None for what the file leaves out."""
+
     line: int
     serial: str
     position: str | None
@@ -19,25 +21,33 @@ class SegmentRow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Segments(FileReading):
+class SegmentFile(FileReading):
+    """A list of segments, as it was read."""
+
     rows: tuple[SegmentRow, ...]
 
 
-KIND = Kind("segments", tuple(map(meaning, ("segment", "position", "final_grit"))), (("segment",),))
+_SEGMENTS = TableKind(
+    code="segments",
+    label="segments",
+    meanings=known_meanings("segment", "position", "final_grit"),
+    needs=(("segment",),),
+)
 
 
-def read_segments(data: bytes, options: Options = NO_OPTIONS) -> Segments:
-    table = Table(data, KIND, options)
-    rows = records(table, "segment")
+def read_segments(data: bytes, options: Options = NO_OPTIONS) -> SegmentFile:
+    """Read a list of segments. Each has a serial of its own."""
+    table = FileTable(data, _SEGMENTS, options)
+    rows = list_rows(table, "segment")
     cells = Cells(table)
     segments = tuple(
         SegmentRow(
             line=row.line,
             serial=cells.text(row, "segment") or "",
-            position=None if is_missing(table.cell(row, "position")) else cells.text(row, "position"),
+            position=cells.optional_text(row, "position"),
             final_grit_um=cells.positive(row, "final_grit"),
         )
         for row in rows
     )
-    check_unique(table, "segment", ((row.line, row.serial or None) for row in segments), required=True)
-    return Segments(rows=segments, **table.finish(len(segments)))
+    check_unique(table, "segment", ((row.line, row.serial or None) for row in segments))
+    return SegmentFile(rows=segments, **table.finish(len(segments)))

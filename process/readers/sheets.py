@@ -31,16 +31,21 @@ _SPACED_CELL = re.compile(
 
 
 @dataclass(frozen=True)
-class Sheet:
-    """`name` is None for a text file. A file that is not `terminated` by a line end may have been cut short."""
+class FileSheet:
+    """The lines of a workbook's sheet, or of a text file, whose `name` is None.
+
+    A file that is not `terminated` by a line end may have been cut short.
+    """
 
     name: str | None
     lines: Lines
     terminated: bool = True
 
     def split(self, line: str, separator: str) -> list[str]:
+        """A line's cells, without their quotes and the spaces around them."""
         if separator in (PADDING, SPACE):
-            return [cell.strip('"') for cell in spaced_cells(separator).findall(line)]
+            pattern = _PADDED_CELL if separator == PADDING else _SPACED_CELL
+            return [cell.strip('"') for cell in pattern.findall(line)]
         if '"' in line and self.name is None:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
             # Exports wrap a cell as ="007" to keep a spreadsheet from changing it.
@@ -48,30 +53,26 @@ class Sheet:
         return [cell.strip() for cell in line.split(separator)]
 
 
-def spaced_cells(separator: str) -> re.Pattern[str]:
-    return _PADDED_CELL if separator == PADDING else _SPACED_CELL
-
-
-def open_sheets(data: bytes, encoding: str | None) -> tuple[list[Sheet], list[str]]:
+def open_sheets(data: bytes, encoding: str | None) -> tuple[list[FileSheet], list[str]]:
     """The file's sheets, and notes on how it was opened."""
     if len(data) > sizes.MAX_BYTES:
         raise TooLarge(f"The file is larger than {sizes.MAX_BYTES // 2**20} MB. Split it, or export fewer columns.")
     notes: list[str] = []
     if workbooks.is_workbook(data):
-        sheets = [Sheet(name, Lines(text)) for name, text in workbooks.unpack(data)]
+        sheets = [FileSheet(name, Lines(text)) for name, text in workbooks.unpack(data)]
     else:
         text, notes = decode(data, encoding)
         if is_markup(text):
-            sheets = [Sheet(name, Lines(table)) for name, table in markup_sheets(text)]
+            sheets = [FileSheet(name, Lines(table)) for name, table in markup_sheets(text)]
         else:
-            sheets = [Sheet(None, Lines(text, quoting=True), terminated=text.endswith(("\n", "\r")))]
+            sheets = [FileSheet(None, Lines(text, quoting=True), terminated=text.endswith(("\n", "\r")))]
     if all(sheet.lines.is_blank() for sheet in sheets):
         raise Invalid("The file is empty. Export it again.")
     return sheets, notes
 
 
 def align(header_line: str, names: list[str], line: str, cells: list[str]) -> list[str]:
-    """In padded text an empty cell leaves no trace, so each cell goes to the name that stands nearest above it."""
+    """A line's cells, each under the name that stands nearest above it. Padding does not show an empty cell."""
     columns = _spans(header_line, names)
     aligned = [""] * len(names)
     for cell, (start, end) in zip(cells, _spans(line, cells), strict=True):
@@ -82,6 +83,7 @@ def align(header_line: str, names: list[str], line: str, cells: list[str]) -> li
 
 
 def _spans(line: str, cells: list[str]) -> list[tuple[int, int]]:
+    """Where each cell starts and ends in its line."""
     spans, end = [], 0
     for cell in cells:
         start = max(line.find(cell, end), end)

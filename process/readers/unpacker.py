@@ -33,32 +33,48 @@ def _pieces(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
         rest = b""
         while piece := part.read(2**20):
             head, end, tail = (rest + piece).rpartition(b"</c>")
-            rest = tail if end else b""
-            yield head + end if end else tail
+            if end:
+                yield head + end
+                rest = tail
+            else:
+                yield tail
+                rest = b""
         yield rest
 
 
 def _marked(xml: bytes) -> bytes:
+    """A sheet's XML with its errors and uncalculated formulas as text."""
     xml = xml.replace(b' t="e"', b' t="str"')
     return _UNCALCULATED.sub(rb"\1<v>a formula with no saved result</v>", xml) if b"<f>" in xml else xml
 
 
-def _with_errors_as_text(file: io.BytesIO) -> io.BytesIO:
-    """The library gives #DIV/0! and an uncalculated formula as empty cells, which would pass for "not tested"."""
-    if file.getvalue().startswith(b"PK"):
-        with zipfile.ZipFile(file) as archive:
-            sheets = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
-            if any(_marked(piece) != piece for name in sheets for piece in _pieces(archive, name)):
-                file = io.BytesIO()
-                with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
-                    for name in archive.namelist():
-                        with copy.open(name, "w") as part:
-                            part.writelines(map(_marked if name in sheets else bytes, _pieces(archive, name)))
+def _has_errors(archive: zipfile.ZipFile, sheet: str) -> bool:
+    return any(_marked(piece) != piece for piece in _pieces(archive, sheet))
+
+
+def _with_errors_as_text(data: bytes) -> io.BytesIO:
+    """The workbook, with #DIV/0! and uncalculated formulas as text.
+
+    The library gives them as empty cells, which would pass for "not tested".
+    """
+    if not data.startswith(b"PK"):
+        return io.BytesIO(data)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        sheets = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
+        if not any(_has_errors(archive, sheet) for sheet in sheets):
+            return io.BytesIO(data)
+        file = io.BytesIO()
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+            for name in archive.namelist():
+                pieces = _pieces(archive, name)
+                with copy.open(name, "w") as part:
+                    part.writelines(map(_marked, pieces) if name in sheets else pieces)
     file.seek(0)
     return file
 
 
 def main(point: str, memory_bytes: int, max_characters: int, max_sheets: int) -> int:
+    """Write the visible sheets, with `point` as the mark of stored numbers, and return the exit status."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     if sys.platform != "win32":
@@ -67,7 +83,7 @@ def main(point: str, memory_bytes: int, max_characters: int, max_sheets: int) ->
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with contextlib.suppress(ValueError, OSError):  # A lower limit stands, or the system has none.
             resource.setrlimit(resource.RLIMIT_AS, (memory_bytes, memory_bytes))
-    workbook = CalamineWorkbook.from_filelike(_with_errors_as_text(io.BytesIO(sys.stdin.buffer.read())))
+    workbook = CalamineWorkbook.from_filelike(_with_errors_as_text(sys.stdin.buffer.read()))
     if len(workbook.sheet_names) > max_sheets:
         return TOO_LARGE
     output = io.BufferedWriter(io.FileIO(sys.stdout.fileno(), "w", closefd=False), 2**16)
@@ -77,7 +93,9 @@ def main(point: str, memory_bytes: int, max_characters: int, max_sheets: int) ->
             continue
         sheet = workbook.get_sheet_by_name(about.name)
         write(f"\f{about.name.translate(_BLANKS)}\n".encode())
-        for row in sheet.iter_rows() if sheet.start else ():
+        if not sheet.start:
+            continue
+        for row in sheet.iter_rows():
             line = "\t".join([_text(cell, point) for cell in row]).rstrip("\t")
             max_characters -= write(f"{line}\n".encode())
             if max_characters < 0:

@@ -7,10 +7,28 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, NotRequired, TypedDict, cast
+
+
+class _UnitEntry(TypedDict):
+    factor: float
+    offset: NotRequired[float]
+    also: NotRequired[list[str]]
+
+
+class _Vocabulary(TypedDict):
+    """The tables of vocabulary.toml. An entry of `meanings` holds arguments for a `Meaning`."""
+
+    groups: dict[str, list[str]]
+    fields: dict[str, list[str]]
+    meanings: dict[str, dict[str, Any]]
+    values: dict[str, dict[str, list[str]]]
+    zones: dict[str, int]
+    units: dict[str, dict[str, _UnitEntry]]
+
 
 SOURCE = files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8")
-TABLES: dict[str, Any] = tomllib.loads(SOURCE)
+TABLES = cast(_Vocabulary, tomllib.loads(SOURCE))
 
 _IDEOGRAPHS = "\u1100-\u11ff\u3040-\u9fff"
 _WORD = re.compile(rf"[{_IDEOGRAPHS}]+|[^\W\d_{_IDEOGRAPHS}]+|\d+")
@@ -20,56 +38,64 @@ _UNSPACED = re.compile(rf"(?<=[{_IDEOGRAPHS}]) (?=[{_IDEOGRAPHS}])")
 
 
 @lru_cache(maxsize=8192)
-def fold(text: str) -> str:
+def fold_words(text: str) -> str:
     """Lower-case words with single spaces, and no accents or punctuation."""
     plain = _CAMEL.sub(" ", _ACCENT.sub("", unicodedata.normalize("NFKD", text))).casefold()
     return _UNSPACED.sub("", " ".join(_WORD.findall(plain)))
 
 
-def key(text: str) -> str:
+def spelling_key(text: str) -> str:
     """What is left to compare when spacing doesn't matter either. A lone symbol stands for itself."""
-    return fold(text).replace(" ", "") or text.strip()
+    return fold_words(text).replace(" ", "") or text.strip()
 
 
-def keys(texts: Iterable[str]) -> frozenset[str]:
-    return frozenset(map(key, texts))
+def spelling_keys(texts: Iterable[str]) -> frozenset[str]:
+    return frozenset(map(spelling_key, texts))
 
 
 def any_of(words: Iterable[str]) -> re.Pattern[str]:
-    """Finds any of the words in folded text. Chinese, Japanese and Korean need no spaces round a word."""
+    """A pattern that finds any of the words in folded text. Chinese, Japanese and Korean need no spaces round one."""
     patterns = []
     for word in words:
-        unspaced = re.search(f"[{_IDEOGRAPHS}]", fold(word))
+        unspaced = re.search(f"[{_IDEOGRAPHS}]", fold_words(word))
         start = "" if unspaced or word.startswith("*") else r"\b"
         end = "" if unspaced or word.endswith("*") else r"\b"
-        patterns.append(start + re.escape(fold(word)) + end)
+        patterns.append(start + re.escape(fold_words(word)) + end)
     return re.compile("|".join(patterns) or "(?!)")
 
 
 @cache
-def group(*names: str) -> re.Pattern[str]:
+def word_group(*names: str) -> re.Pattern[str]:
+    """A pattern that finds any word of these groups of the vocabulary."""
     return any_of(word for name in names for word in TABLES["groups"][name])
 
 
 @cache
 def spellings(name: str) -> dict[str, str]:
-    """Each spelling's `key`, to the word that BondTrack uses."""
-    return {key(other): word for word, others in TABLES["values"][name].items() for other in (word, *others)}
+    """The word that BondTrack uses, by the `spelling_key` of each of its spellings."""
+    words = {}
+    for word, others in TABLES["values"][name].items():
+        for spelling in (word, *others):
+            words[spelling_key(spelling)] = word
+    return words
 
 
 def parse_boolean(text: str) -> bool | None:
     """The usual spellings of yes and no; None for anything else."""
-    word = None if text.lstrip().startswith("-") else spellings("boolean").get(key(text))
+    # Spellings are compared without their punctuation, and -1 is not 1.
+    if text.lstrip().startswith("-"):
+        return None
+    word = spellings("boolean").get(spelling_key(text))
     return None if word is None else word == "true"
 
 
 _NOTHING = any_of(())
-_MISSING = keys(TABLES["groups"]["missing"])
+_MISSING = spelling_keys(TABLES["groups"]["missing"])
 
 
 def is_missing(cell: str) -> bool:
-    """An empty cell, a run of dashes, or a word such as n/a."""
-    return not cell.strip("-–—/ ") or (len(cell) < 6 and cell.isprintable() and key(cell) in _MISSING)
+    """Whether the cell is empty, a run of dashes, or a word such as n/a."""
+    return not cell.strip("-–—/ ") or (len(cell) < 6 and cell.isprintable() and spelling_key(cell) in _MISSING)
 
 
 @dataclass(frozen=True)
@@ -100,13 +126,17 @@ class Meaning:
 
 
 @cache
-def meaning(name: str) -> Meaning:
-    entry: dict[str, Any] = {
-        field: tuple(v) if isinstance(v, list) else v for field, v in TABLES["meanings"][name].items()
-    }
-    entry |= {
-        "names": keys(entry["names"]),
-        "weak": keys(entry.get("weak", ())),
-        "words": any_of(entry.get("words", ())),
-    }
+def known_meaning(name: str) -> Meaning:
+    """The meaning of this name in the vocabulary."""
+    entry = dict(TABLES["meanings"][name])
+    for field, value in entry.items():
+        if isinstance(value, list):
+            entry[field] = tuple(value)
+    entry["names"] = spelling_keys(entry["names"])
+    entry["weak"] = spelling_keys(entry.get("weak", ()))
+    entry["words"] = any_of(entry.get("words", ()))
     return Meaning(key=name, numeric="unit" in entry, **entry)
+
+
+def known_meanings(*names: str) -> tuple[Meaning, ...]:
+    return tuple(map(known_meaning, names))

@@ -43,6 +43,7 @@ def unpack(data: bytes) -> list[tuple[str, str]]:
 
 
 def _check_archive(data: bytes) -> None:
+    """Refuse a zip archive that is damaged, or too large to unpack."""
     # Listing an archive costs memory for each entry, so they are counted first.
     if data.count(b"PK\x01\x02") > 100 * sizes.MAX_SHEETS:
         raise TooLarge(f"The workbook has too many parts. {_REMEDY}")

@@ -5,8 +5,8 @@ from analytics.methods.control.capability import Capability, capability
 from analytics.methods.control.charts import Chart, ewma_chart, individuals_chart, range_chart, s_chart, xbar_chart
 from analytics.methods.control.factors import FactorEffect, GroupEffect, factor_effects
 from analytics.methods.control.histogram import Histogram, histogram
-from analytics.methods.control.rules import SIGNALS
 from analytics.methods.control.subgroups import Subgroups
+from analytics.methods.control.western_electric import SIGNALS
 
 __all__ = [
     "SIGNALS",

@@ -15,8 +15,9 @@ ROUNDING_ERROR = 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class Baseline:
-    """Plain numbers, so that `asdict` freezes one and `Baseline(**stored)` brings it back.
+    """The centre and scatter of a process in control.
 
+    They are plain numbers, so that `asdict` freezes one and `Baseline(**stored)` brings it back.
     `center` weighs each subgroup equally, and `grand_mean` each value. `size` is the median subgroup's.
     `sigma_of_means` is a third of 2.66 mean moving ranges. The other two are the scatter within subgroups,
     from their standard deviations and from their ranges. A sigma is None where too few points show it.
@@ -37,13 +38,14 @@ class Baseline:
 
 
 def estimate_baseline(subgroups: Subgroups) -> Baseline:
-    """Empty subgroups are passed over, so a moving range spans them."""
+    """The baseline of these subgroups. Empty subgroups are passed over, so a moving range spans them."""
     filled = subgroups[subgroups.count > 0]
     points = len(filled)
     sigma_of_means = None
     if points >= FEWEST_POINTS:
         sigma_of_means = MOVING_RANGE_FACTOR / 3 * float(np.abs(np.diff(filled.mean)).mean())
-        if sigma_of_means <= ROUNDING_ERROR * np.fmax(abs(filled.minimum), abs(filled.maximum)).max():
+        largest = np.fmax(abs(filled.minimum), abs(filled.maximum)).max()
+        if sigma_of_means <= ROUNDING_ERROR * largest:
             sigma_of_means = 0.0
     return Baseline(
         points=points,
@@ -57,8 +59,10 @@ def estimate_baseline(subgroups: Subgroups) -> Baseline:
 
 
 def _average(values: Floats, weights: Floats) -> float | None:
-    """Taken about the first value, so that the average of a constant is exactly that constant."""
-    return float(values[0] + np.average(values - values[0], weights=weights)) if len(values) else None
+    """The weighted mean, taken about the first value so that the mean of a constant is exactly that constant."""
+    if not len(values):
+        return None
+    return float(values[0] + np.average(values - values[0], weights=weights))
 
 
 def _sigma_within(spreads: Floats, mean_factor: Floats, deviation_factor: Floats) -> float | None:
@@ -66,4 +70,6 @@ def _sigma_within(spreads: Floats, mean_factor: Floats, deviation_factor: Floats
     known = ~np.isnan(spreads)
     if known.sum() < FEWEST_POINTS:
         return None
-    return _average((spreads / mean_factor)[known], ((mean_factor / deviation_factor) ** 2)[known])
+    estimates = spreads / mean_factor
+    precisions = (mean_factor / deviation_factor) ** 2
+    return _average(estimates[known], precisions[known])

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.methods.control.baseline import FEWEST_POINTS, ROUNDING_ERROR, estimate_baseline
-from analytics.methods.control.subgroups import Subgroups, Values, floats, plain
+from analytics.methods.control.baseline import FEWEST_POINTS, ROUNDING_ERROR, Baseline, estimate_baseline
+from analytics.methods.control.subgroups import Subgroups, Values, floats, with_nones
 
 # The range is the customary estimate for small subgroups, and wastes much of a larger one.
 LARGEST_FOR_RANGES = 10
@@ -13,9 +13,10 @@ LARGEST_FOR_RANGES = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Capability:
-    """Of the subgroups that were made to one window. Ppk uses `sigma_overall`, and Cpk `sigma_within`.
+    """The capability indices of the subgroups that were made to one window.
 
-    `pp` and `cp` need both bounds. `reason` says why there is no Ppk, or else why there is no Cpk.
+    Ppk uses `sigma_overall`, and Cpk `sigma_within`. `pp` and `cp` need both bounds. `reason` says why there is
+    no Ppk, or else why there is no Cpk.
     """
 
     lower: float | None
@@ -39,40 +40,41 @@ def capability(
 
     A bound is one number, None, or one of those for each subgroup.
     """
-    lowers, uppers = (
-        plain(np.broadcast_to(floats(np.atleast_1d(np.array(b))), len(subgroups))) for b in (lower, upper)
-    )
+    lowers = _for_each(lower, len(subgroups))
+    uppers = _for_each(upper, len(subgroups))
     members: dict[tuple[float | None, float | None], list[int]] = {}
     for place in np.flatnonzero(subgroups.count)[::-1].tolist():
         members.setdefault((lowers[place], uppers[place]), []).append(place)
     return tuple(_against(subgroups[np.array(places[::-1])], *window) for window, places in members.items())
 
 
+def _for_each(bound: Values | float | None, subgroups: int) -> tuple[float | None, ...]:
+    values = floats(np.atleast_1d(np.array(bound)))
+    return with_nones(np.broadcast_to(values, subgroups))
+
+
 def _against(subgroups: Subgroups, lower: float | None, upper: float | None) -> Capability:
-    baseline, count = estimate_baseline(subgroups), int(subgroups.count.sum())
+    baseline = estimate_baseline(subgroups)
     mean = baseline.grand_mean or 0.0
-    overall = None
-    if baseline.points >= FEWEST_POINTS:
-        squares = np.nansum((subgroups.count - 1) * subgroups.sd**2) + subgroups.count @ (subgroups.mean - mean) ** 2
-        overall = float(np.sqrt(squares / (count - 1)))
-        overall = overall if overall > ROUNDING_ERROR * abs(mean) else 0.0
-    if baseline.size == 1:
-        within = baseline.sigma_of_means
-    else:
-        within = baseline.sigma_from_range if baseline.size <= LARGEST_FOR_RANGES else baseline.sigma_from_sd
+    overall = _sigma_overall(subgroups, mean) if baseline.points >= FEWEST_POINTS else None
+    within = _sigma_within(baseline)
     ppk, pp = _indices(mean, overall, lower, upper)
     cpk, cp = _indices(mean, within, lower, upper)
-    reasons = {
-        "There is no window to judge these values by.": lower is None and upper is None,
-        f"Too few points for capability: {baseline.points} of the {FEWEST_POINTS} needed.": overall is None,
-        "Every value is the same, so there is no scatter to compare with the window.": not overall,
-        "No scatter shows within the points, so there is no Cpk.": not within,
-    }
+    if lower is None and upper is None:
+        reason = "There is no window to judge these values by."
+    elif overall is None:
+        reason = f"Too few points for capability: {baseline.points} of the {FEWEST_POINTS} needed."
+    elif not overall:
+        reason = "Every value is the same, so there is no scatter to compare with the window."
+    elif not within:
+        reason = "No scatter shows within the points, so there is no Cpk."
+    else:
+        reason = None
     return Capability(
         lower=lower,
         upper=upper,
         points=baseline.points,
-        count=count,
+        count=int(subgroups.count.sum()),
         mean=mean,
         sigma_overall=overall,
         sigma_within=within,
@@ -80,8 +82,24 @@ def _against(subgroups: Subgroups, lower: float | None, upper: float | None) -> 
         pp=pp,
         cpk=cpk,
         cp=cp,
-        reason=next((reason for reason, applies in reasons.items() if applies), None),
+        reason=reason,
     )
+
+
+def _sigma_overall(subgroups: Subgroups, mean: float) -> float:
+    """The standard deviation of all the values, from the squares within subgroups and between them."""
+    within = np.nansum((subgroups.count - 1) * subgroups.sd**2)
+    between = subgroups.count @ (subgroups.mean - mean) ** 2
+    sigma = float(np.sqrt((within + between) / (subgroups.count.sum() - 1)))
+    return sigma if sigma > ROUNDING_ERROR * abs(mean) else 0.0
+
+
+def _sigma_within(baseline: Baseline) -> float | None:
+    if baseline.size == 1:
+        return baseline.sigma_of_means
+    if baseline.size <= LARGEST_FOR_RANGES:
+        return baseline.sigma_from_range
+    return baseline.sigma_from_sd
 
 
 def _indices(
@@ -91,4 +109,6 @@ def _indices(
     room = [side * (bound - mean) for side, bound in ((-1, lower), (1, upper)) if bound is not None]
     if not sigma or not room:
         return None, None
-    return min(room) / (3 * sigma), sum(room) / (6 * sigma) if len(room) == 2 else None
+    nearer = min(room) / (3 * sigma)
+    whole = sum(room) / (6 * sigma) if len(room) == 2 else None
+    return nearer, whole

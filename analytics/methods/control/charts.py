@@ -12,17 +12,18 @@ import numpy as np
 
 from analytics.methods.control.baseline import FEWEST_POINTS, SETTLED_POINTS, Baseline, estimate_baseline
 from analytics.methods.control.constants import range_constants, sd_constants
-from analytics.methods.control.rules import find_signals
-from analytics.methods.control.subgroups import Counts, Floats, Subgroups, plain
+from analytics.methods.control.subgroups import Counts, Floats, Subgroups, with_nones
+from analytics.methods.control.western_electric import find_signals
 from process.rules.errors import Invalid
 
 
 @dataclass(frozen=True, kw_only=True)
 class Chart:
-    """Each tuple has an entry for each subgroup, None where there is nothing to draw.
+    """A control chart's points, lines and signals.
 
-    `center`, `lower` and `upper` are those of a subgroup of the usual size (for EWMA, once the limits have settled).
-    The lines differ from them at subgroups of another size. Without limits, `reason` says why.
+    Each tuple has an entry for each subgroup, None where there is nothing to draw. `center`, `lower` and `upper` are
+    those of a subgroup of the usual size (for EWMA, once the limits have settled). The lines differ from them at
+    subgroups of another size. Without limits, `reason` says why.
     """
 
     values: tuple[float | None, ...]
@@ -48,7 +49,7 @@ def individuals_chart(subgroups: Subgroups, baseline: Baseline | None = None) ->
 
 
 def xbar_chart(subgroups: Subgroups, baseline: Baseline | None = None) -> Chart:
-    """Grand mean ± 3·σ/√n with σ from the ranges, and the Western Electric rules."""
+    """Subgroup means: grand mean ± 3·σ/√n with σ from the ranges, and the Western Electric rules."""
     baseline = baseline or estimate_baseline(subgroups)
     within = baseline.sigma_from_range
     sigmas = _number(within) / np.sqrt(np.maximum(_sizes(subgroups, baseline), 1))
@@ -75,13 +76,18 @@ def range_chart(subgroups: Subgroups, baseline: Baseline | None = None) -> Chart
 
 
 def ewma_chart(subgroups: Subgroups, baseline: Baseline | None = None, *, weight: float = 0.2) -> Chart:
-    """zᵢ = λ·x̄ᵢ + (1 − λ)·zᵢ₋₁, from the centre, with σ of the individuals chart and exact limits at each point."""
+    """The exponentially weighted moving average of the subgroup means.
+
+    zᵢ = λ·x̄ᵢ + (1 − λ)·zᵢ₋₁, from the centre, with σ of the individuals chart and exact limits at each point.
+    """
     if not 0 < weight <= 1:
         raise Invalid(f"{weight} is out of range. Give a value above 0 and up to 1.", field="weight")
     baseline = baseline or estimate_baseline(subgroups)
-    center, present = _number(baseline.center), np.flatnonzero(subgroups.count)
+    center = _number(baseline.center)
+    present = np.flatnonzero(subgroups.count)
     inputs = _sigmas_of_means(_sizes(subgroups, baseline), baseline)
-    smoothed, sigmas = np.full(len(subgroups), np.nan), np.full(len(inputs), np.nan)
+    smoothed = np.full(len(subgroups), np.nan)
+    sigmas = np.full(len(inputs), np.nan)
     smoothed[present] = center + _decaying_sums(weight * (subgroups.mean[present] - center), 1 - weight)
     sigmas[present] = np.sqrt(_decaying_sums((weight * inputs[present]) ** 2, (1 - weight) ** 2))
     sigmas[-1] = inputs[-1] * np.sqrt(weight / (2 - weight))
@@ -95,7 +101,7 @@ def _spread_chart(
     sigma: float | None,
     constants: Callable[[Counts], tuple[Floats, Floats]],
 ) -> Chart:
-    """The run rules do not apply, because a spread is not symmetric about its mean."""
+    """A chart of scatter. The run rules do not apply, because a spread is not symmetric about its mean."""
     sizes = _sizes(subgroups, baseline)
     sizes[-1] = max(sizes[-1], 2)
     centers, sigmas = (factor * _number(sigma) for factor in constants(sizes))
@@ -113,15 +119,20 @@ def _chart(
     floor: float = -np.inf,
     cautions: tuple[str, ...] = (),
 ) -> Chart:
-    """`sigmas` ends with one more entry than `values`, for the usual subgroup."""
+    """Draw the limits, and find the signals.
+
+    `sigmas` ends with one more entry than `values`, for the usual subgroup.
+    """
     if reason:
         sigmas, cautions = np.full_like(sigmas, np.nan), ()
     elif baseline.points < SETTLED_POINTS:
         cautions += (f"These limits rest on {baseline.points} points. They are provisional until {SETTLED_POINTS}.",)
     centers = np.broadcast_to(center, sigmas.shape)
-    middle, lower, upper = plain(centers), plain(np.maximum(centers - 3 * sigmas, floor)), plain(centers + 3 * sigmas)
+    middle = with_nones(centers)
+    lower = with_nones(np.maximum(centers - 3 * sigmas, floor))
+    upper = with_nones(centers + 3 * sigmas)
     return Chart(
-        values=plain(values),
+        values=with_nones(values),
         signals=find_signals((values - centers[:-1]) / sigmas[:-1], runs=runs),
         center=middle[-1],
         lower=lower[-1],
@@ -140,11 +151,13 @@ def _sizes(subgroups: Subgroups, baseline: Baseline) -> Counts:
 
 
 def _sigmas_of_means(sizes: Counts, baseline: Baseline) -> Floats:
+    """The sigma of the mean of each size, which is greater for a subgroup smaller than usual."""
     shortfall = np.maximum(1 / np.maximum(sizes, 1) - 1 / max(baseline.size, 1), 0)
     return np.sqrt(_number(baseline.sigma_of_means) ** 2 + (baseline.sigma_from_sd or 0) ** 2 * shortfall)
 
 
 def _decaying_sums(terms: Floats, decay: float) -> Floats:
+    """Running sums, in which the total so far is multiplied by `decay` at each step."""
     return np.array(list(accumulate(terms.tolist(), lambda total, term: decay * total + term)))
 
 

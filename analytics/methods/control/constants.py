@@ -28,7 +28,7 @@ def range_constants(sizes: Counts) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=1024)
 def _range_moments(n: int) -> tuple[float, float]:
-    """From P(range ≤ w) = n·∫φ(x)·(Φ(x + w) − Φ(x))^(n−1) dx."""
+    """d2 and d3 for one size, from P(range ≤ w) = n·∫φ(x)·(Φ(x + w) − Φ(x))^(n−1) dx."""
     if n < 2:
         return np.nan, np.nan
     nodes, weights = np.polynomial.legendre.leggauss(64)

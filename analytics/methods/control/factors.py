@@ -6,7 +6,7 @@ in production data: two factors that changed together show the same effect, whic
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,12 +20,16 @@ FEWEST_DEGREES_OF_FREEDOM = 3
 CONFIDENCE = 0.95
 
 Verdict = Literal["clear", "possible", "no_evidence", "too_few_mixes", "constant"]
-_VERDICTS = ("clear", "possible", "no_evidence", "too_few_mixes", "constant")
+FactorKind = Literal["categorical", "numeric"]
+_SUREST_FIRST = get_args(Verdict)
 
 
 @dataclass(frozen=True, kw_only=True)
 class GroupEffect:
-    """`difference` is the mean of this group's mixes less that of all other mixes. The intervals hold jointly."""
+    """One group of a categorical factor, such as one lot, against the others.
+
+    `difference` is the mean of this group's mixes less that of all other mixes. The intervals hold jointly.
+    """
 
     name: str
     mixes: int
@@ -38,8 +42,9 @@ class GroupEffect:
 
 @dataclass(frozen=True, kw_only=True)
 class FactorEffect:
-    """`effect`, and its 95 % interval from `low` to `high`, are in the unit of strength.
+    """What one factor does to strength.
 
+    `effect`, and its 95 % interval from `low` to `high`, are in the unit of strength.
     A categorical factor's effect is the difference of the group that departs most surely from the rest: `group`.
     A numeric factor's is the change along `intercept + slope·x` over `span`, the 10th to 90th percentile of x.
     The verdict is `possible` where the interval excludes zero, and `clear` where that also survives the number
@@ -47,7 +52,7 @@ class FactorEffect:
     """
 
     name: str
-    kind: Literal["categorical", "numeric"]
+    kind: FactorKind
     verdict: Verdict
     mixes: int
     coupons: int
@@ -68,6 +73,16 @@ class FactorEffect:
         return self.group if self.verdict == "clear" else None
 
 
+class _TestResult(TypedDict):
+    """The fields of a `FactorEffect` that a t test gives."""
+
+    effect: float
+    low: float
+    high: float
+    p_value: float
+    verdict: Verdict
+
+
 def factor_effects(
     strengths: Values,
     mixes: Sequence[Hashable | None],
@@ -75,34 +90,54 @@ def factor_effects(
     categorical: Mapping[str, Sequence[str | None]] | None = None,
     numeric: Mapping[str, Values] | None = None,
 ) -> tuple[FactorEffect, ...]:
-    """The surest effect first. Each sequence has an entry for each coupon of one population; None is unknown."""
-    columns: list[tuple[str, Literal["categorical", "numeric"], NDArray[Any]]] = [
-        *((name, "categorical", np.array([v or "" for v in c], dtype=str)) for name, c in (categorical or {}).items()),
-        *((name, "numeric", floats(column)) for name, column in (numeric or {}).items()),
-    ]
-    if len(mixes) != len(strengths) or any(len(column) != len(strengths) for _, _, column in columns):
+    """The effect of each factor, the surest first.
+
+    Each sequence has an entry for each coupon of one population; None is unknown.
+    """
+    factors: list[tuple[str, FactorKind, NDArray[Any]]] = []
+    for name, words in (categorical or {}).items():
+        factors.append((name, "categorical", np.array([word or "" for word in words], dtype=str)))
+    for name, numbers in (numeric or {}).items():
+        factors.append((name, "numeric", floats(numbers)))
+    if len(mixes) != len(strengths) or any(len(column) != len(strengths) for _, _, column in factors):
         raise ValueError("Every factor needs one entry for each coupon.")
-    numbers: dict[Hashable, int] = {}
-    owners = np.array([-1 if mix is None else numbers.setdefault(mix, len(numbers)) for mix in mixes], dtype=np.int64)
+    owners = _numbered(mixes)
     values = floats(strengths)
-    effects = [_effect(name, kind, column, values, owners) for name, kind, column in columns]
-    bar = (1 - CONFIDENCE) / max(sum(effect.p_value is not None for effect in effects), 1)
-    effects = [replace(e, verdict="clear") if e.p_value is not None and e.p_value < bar else e for e in effects]
-    return tuple(sorted(effects, key=lambda effect: (_VERDICTS.index(effect.verdict), effect.p_value or 0)))
+    effects = _with_clear_verdicts([_effect(name, kind, column, values, owners) for name, kind, column in factors])
+    return tuple(sorted(effects, key=lambda effect: (_SUREST_FIRST.index(effect.verdict), effect.p_value or 0)))
 
 
-def _effect(
-    name: str, kind: Literal["categorical", "numeric"], factor: NDArray[Any], strengths: Floats, owners: Counts
-) -> FactorEffect:
-    """Starts as `too_few_mixes`, which stands unless an interval can be had."""
+def _numbered(mixes: Sequence[Hashable | None]) -> Counts:
+    """Each coupon's mix as 0, 1, 2…, or −1 if it has none."""
+    named = dict.fromkeys(mix for mix in mixes if mix is not None)
+    numbers = {mix: number for number, mix in enumerate(named)}
+    return np.array([numbers.get(mix, -1) for mix in mixes], dtype=np.int64)
+
+
+def _with_clear_verdicts(effects: list[FactorEffect]) -> list[FactorEffect]:
+    """Mark the effects that survive Bonferroni's allowance for the number of factors that were tested."""
+    tested = sum(effect.p_value is not None for effect in effects)
+    bar = (1 - CONFIDENCE) / max(tested, 1)
+    return [
+        replace(effect, verdict="clear") if effect.p_value is not None and effect.p_value < bar else effect
+        for effect in effects
+    ]
+
+
+def _effect(name: str, kind: FactorKind, factor: NDArray[Any], strengths: Floats, owners: Counts) -> FactorEffect:
+    """One factor's effect. It starts as `too_few_mixes`, which stands unless an interval can be had."""
     tested = ~np.isnan(strengths)
-    known = tested & (owners >= 0) & (factor != "" if kind == "categorical" else ~np.isnan(factor))
+    has_value = factor != "" if kind == "categorical" else ~np.isnan(factor)
+    known = tested & (owners >= 0) & has_value
     distinct, owners = np.unique(owners[known], return_inverse=True)
     effect = FactorEffect(name=name, kind=kind, verdict="too_few_mixes", mixes=len(distinct), coupons=len(owners))
     if known.any():
         factor, strengths = factor[known], strengths[known]
-        effect = replace(effect, mean=float(np.average(strengths, weights=1 / np.bincount(owners)[owners])))
-        effect = (_compare_groups if kind == "categorical" else _fit_line)(effect, factor, strengths, owners)
+        effect = replace(effect, mean=float(np.average(strengths, weights=_equal_for_each_mix(owners))))
+        if kind == "categorical":
+            effect = _compare_groups(effect, factor, strengths, owners)
+        else:
+            effect = _fit_line(effect, factor, strengths, owners)
     warnings = list(effect.warnings)
     if effect.verdict == "too_few_mixes" and effect.mixes < FEWEST_MIXES:
         warnings = [
@@ -113,14 +148,21 @@ def _effect(
     return replace(effect, warnings=tuple(warnings))
 
 
+def _equal_for_each_mix(owners: Counts) -> Floats:
+    """A weight for each coupon, such that those of each mix sum to one."""
+    return 1 / np.bincount(owners)[owners]
+
+
 def _compare_groups(effect: FactorEffect, factor: NDArray[Any], strengths: Floats, owners: Counts) -> FactorEffect:
     """Contrasts of mix means with a pooled variance, and Bonferroni's allowance for the number of groups.
 
     A mix that spans groups gives a mean to each. That errs towards wider intervals.
     """
     names, members = np.unique(factor, return_inverse=True)
+    # A cell is the coupons of one mix in one group.
     cells, cell_of = np.unique(members * effect.mixes + owners, return_inverse=True)
-    cell_means, cell_groups = np.bincount(cell_of, strengths) / np.bincount(cell_of), cells // effect.mixes
+    cell_means = np.bincount(cell_of, strengths) / np.bincount(cell_of)
+    cell_groups = cells // effect.mixes
     sizes = np.bincount(cell_groups)
     means = np.bincount(cell_groups, cell_means) / sizes
     groups = tuple(
@@ -138,15 +180,16 @@ def _compare_groups(effect: FactorEffect, factor: NDArray[Any], strengths: Float
     variance = ((cell_means - means[cell_groups]) ** 2).sum() / (len(cells) - len(groups))
     errors = np.maximum(np.sqrt(variance * (1 / sizes + 1 / others)), _least_error(strengths))
     comparisons = len(groups) if len(groups) > 2 else 1
-    tests = [_test(*pair, freedom, comparisons) for pair in zip(differences, errors, strict=True)]
+    tests = [_test(each, error, freedom, comparisons) for each, error in zip(differences, errors, strict=True)]
     groups = tuple(
         replace(group, difference=test["effect"], low=test["low"], high=test["high"])
         for group, test in zip(groups, tests, strict=True)
     )
     # Two groups depart from each other equally, and the weaker is the one to name.
     surest = int(np.argmin(means) if len(groups) == 2 else np.argmax(np.abs(differences) / errors))
-    lone = f"{names[surest]} has only one mix, so the difference may be that mix's own."
-    warnings = (lone,) if sizes[surest] == 1 and tests[surest]["verdict"] == "possible" else ()
+    warnings: tuple[str, ...] = ()
+    if sizes[surest] == 1 and tests[surest]["verdict"] == "possible":
+        warnings = (f"{names[surest]} has only one mix, so the difference may be that mix's own.",)
     return replace(effect, groups=groups, group=str(names[surest]), warnings=warnings, **tests[surest])
 
 
@@ -156,18 +199,22 @@ def _fit_line(effect: FactorEffect, factor: Floats, strengths: Floats, owners: C
         return _constant(effect)
     if effect.mixes < FEWEST_MIXES:
         return effect
-    weights = 1 / np.bincount(owners)[owners]
-    x_mean, y_mean = np.average(factor, weights=weights), np.average(strengths, weights=weights)
+    weights = _equal_for_each_mix(owners)
+    x_mean = np.average(factor, weights=weights)
+    y_mean = np.average(strengths, weights=weights)
     x, y = factor - x_mean, strengths - y_mean
     of_mixes = np.array([np.bincount(owners, weights * term) for term in (x, y, x * x, x * y)])
     totals = of_mixes.sum(axis=1)
+    _, _, total_xx, total_xy = totals
+    # Each of these has an entry for each mix: the sum over all the others.
     sum_x, sum_y, sum_xx, sum_xy = totals[:, None] - of_mixes
     rest = effect.mixes - 1
     spreads = sum_xx - sum_x**2 / rest
-    if spreads.min() <= 1e-9 * totals[2]:
+    if spreads.min() <= 1e-9 * total_xx:
         return replace(effect, warnings=("Too few mixes to tell: only one differs from the rest in this.",))
-    slope = float(totals[3] / totals[2])
-    error = np.sqrt(rest / effect.mixes * (((sum_xy - sum_x * sum_y / rest) / spreads - slope) ** 2).sum())
+    slope = float(total_xy / total_xx)
+    slopes_without_one = (sum_xy - sum_x * sum_y / rest) / spreads
+    error = np.sqrt(rest / effect.mixes * ((slopes_without_one - slope) ** 2).sum())
     start, end = np.percentile(factor, [10, 90])
     if start == end:
         start, end = factor.min(), factor.max()
@@ -177,7 +224,8 @@ def _fit_line(effect: FactorEffect, factor: Floats, strengths: Floats, owners: C
     )
 
 
-def _test(estimate: float, error: float, freedom: int, comparisons: int = 1) -> dict[str, Any]:
+def _test(estimate: float, error: float, freedom: int, comparisons: int = 1) -> _TestResult:
+    """Student's two-sided test and interval, with Bonferroni's allowance for the number of comparisons."""
     reach = error * stdtrit(freedom, 1 - (1 - CONFIDENCE) / (2 * comparisons))
     return {
         "effect": float(estimate),
@@ -189,7 +237,7 @@ def _test(estimate: float, error: float, freedom: int, comparisons: int = 1) -> 
 
 
 def _least_error(strengths: Floats) -> float:
-    """Equal strengths must not make rounding error look certain."""
+    """A floor for the standard error, so that equal strengths do not make rounding error look certain."""
     return ROUNDING_ERROR * (float(np.abs(strengths).max()) or 1)
 
 

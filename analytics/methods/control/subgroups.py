@@ -19,16 +19,17 @@ def floats(values: Values) -> Floats:
     return array
 
 
-def plain(values: Floats) -> tuple[float | None, ...]:
-    """With None for NaN, ready for JSON."""
+def with_nones(values: Floats) -> tuple[float | None, ...]:
+    """The values with None for NaN, ready for JSON."""
     return tuple(np.where(np.isnan(values), np.array(None), values).tolist())
 
 
 @dataclass(frozen=True, eq=False)
 class Subgroups:
-    """In the order of the work. An empty subgroup keeps its place, and all but its count is NaN.
+    """The count, mean, deviation and extremes of each subgroup, in the order of the work.
 
-    `sd` is the sample standard deviation, and is NaN for a subgroup of one.
+    An empty subgroup keeps its place, and all but its count is NaN. `sd` is the sample standard deviation, and is NaN
+    for a subgroup of one.
     """
 
     count: Counts
@@ -39,12 +40,14 @@ class Subgroups:
 
     @classmethod
     def from_summaries(cls, *, count: Values, mean: Values, sd: Values, minimum: Values, maximum: Values) -> Self:
+        """From what a database's aggregates give, with an entry for each subgroup."""
         if len({len(column) for column in (count, mean, sd, minimum, maximum)}) > 1:
             raise ValueError("Every summary needs one entry for each subgroup.")
         means, low, high = floats(mean), floats(minimum), floats(maximum)
         counts = np.where(np.isnan(means), 0, np.nan_to_num(floats(count))).astype(np.int64)
         # Summing equal values leaves rounding error, which must not pass for scatter.
-        means, deviations = np.where(low == high, low, means), np.where(low == high, 0, floats(sd))
+        means = np.where(low == high, low, means)
+        deviations = np.where(low == high, 0, floats(sd))
         means, low, high = (np.where(counts > 0, column, np.nan) for column in (means, low, high))
         return cls(counts, means, np.where(counts > 1, deviations, np.nan), low, high)
 
@@ -58,7 +61,8 @@ class Subgroups:
     @classmethod
     def from_owners(cls, values: Floats, owners: Counts, size: int) -> Self:
         """From values in any order. `owners` gives the place of each one's subgroup, among `size` of them."""
-        owners, values = owners[~np.isnan(values)], values[~np.isnan(values)]
+        known = ~np.isnan(values)
+        owners, values = owners[known], values[known]
         count = np.bincount(owners, minlength=size)
         mean = np.bincount(owners, values, size) / np.maximum(count, 1)
         sd = np.sqrt(np.bincount(owners, (values - mean[owners]) ** 2, size) / np.maximum(count - 1, 1))

@@ -8,6 +8,7 @@ rigid parts, at one temperature throughout, and no property changes with tempera
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from analytics.methods.design.ranges import ADHESIVE_CTE, PART_CTE, POISSON, SIZE, Range
 from analytics.methods.design.series import Series, log_steps
@@ -54,7 +55,10 @@ class Joint:
 
 @dataclass(frozen=True)
 class Equation:
-    """X = (adhesive − adhesive_relief·h/L)·αb − (parts − parts_relief·h/L)·(αo + αc)/2, shown as `restraint`."""
+    """One published form of the restraint X, which `restraint` shows as text.
+
+    X = (adhesive − adhesive_relief·h/L)·αb − (parts − parts_relief·h/L)·(αo + αc)/2.
+    """
 
     title: str
     restraint: str
@@ -65,13 +69,15 @@ class Equation:
 
 
 EQUATIONS = {
-    "bayar": Equation("Bayar", "0", 0, 0),
-    "modified_bayar": Equation("Modified Bayar", "2·αb", 2, 0),
-    "van_bezooijen": Equation("Van Bezooijen", "2·β", 2, 2),
-    "modified_van_bezooijen": Equation("Modified Van Bezooijen", "β", 1, 1),
-    "aspect_ratio": Equation("Aspect ratio", "(2 − h/L)·β", 2, 2, 1, 1),
-    "simplified": Equation("Simplified", "1.5·β", 1.5, 1.5),
-    "modified_approximation": Equation("Modified approximation", "(2 − h/(2L))·αb − 0.75·(αo + αc)", 2, 1.5, 0.5),
+    "bayar": Equation("Bayar", "0", adhesive=0, parts=0),
+    "modified_bayar": Equation("Modified Bayar", "2·αb", adhesive=2, parts=0),
+    "van_bezooijen": Equation("Van Bezooijen", "2·β", adhesive=2, parts=2),
+    "modified_van_bezooijen": Equation("Modified Van Bezooijen", "β", adhesive=1, parts=1),
+    "aspect_ratio": Equation("Aspect ratio", "(2 − h/L)·β", adhesive=2, parts=2, adhesive_relief=1, parts_relief=1),
+    "simplified": Equation("Simplified", "1.5·β", adhesive=1.5, parts=1.5),
+    "modified_approximation": Equation(
+        "Modified approximation", "(2 − h/(2L))·αb − 0.75·(αo + αc)", adhesive=2, parts=1.5, adhesive_relief=0.5
+    ),
 }
 LOWER_BOUND = "van_bezooijen"
 UPPER_BOUND = "modified_van_bezooijen"
@@ -79,9 +85,10 @@ UPPER_BOUND = "modified_van_bezooijen"
 
 @dataclass(frozen=True)
 class AthermalThickness:
-    """`thickness_mm` has every equation, and `reasons` says why for each that is None.
+    """The athermal thickness of a joint by each equation, and the one to use.
 
-    `reason` says why `recommended` was chosen, or why there is none.
+    `thickness_mm` has every equation, and `reasons` says why for each that is None. `reason` says why `recommended`
+    was chosen, or why there is none.
     """
 
     joint: Joint
@@ -127,7 +134,10 @@ def athermal_thickness(joint: Joint) -> AthermalThickness:
 def radial_stress_mpa(
     joint: Joint, *, thickness_mm: float, modulus_mpa: float, temperature_change_k: float, equation: str
 ) -> float:
-    """σ = −E·ΔT·(1−ν)/((1+ν)(1−2ν)) · (αb − αc − r·(αc−αo)/h + κ·X). Tension is positive."""
+    """The radial stress after a change of temperature. Tension is positive.
+
+    σ = −E·ΔT·(1−ν)/((1+ν)(1−2ν)) · (αb − αc − r·(αc−αo)/h + κ·X).
+    """
     SIZE.check(thickness_mm=thickness_mm)
     if equation not in EQUATIONS:
         raise Invalid(f"There is no equation {equation!r}. Choose from {', '.join(EQUATIONS)}.", field="equation")
@@ -155,18 +165,27 @@ def stress_against_thickness(joint: Joint, *, modulus_mpa: float, temperature_ch
     )
 
 
-def _terms(joint: Joint, equation: Equation) -> tuple[float, float, float]:
-    """(gap, swell, relief) such that the equation reads h = gap / (swell − relief·h)."""
+class _Terms(NamedTuple):
+    """An equation for one joint, in the form h = gap / (swell − relief·h)."""
+
+    gap: float
+    swell: float
+    relief: float
+
+
+def _terms(joint: Joint, equation: Equation) -> _Terms:
     kappa = joint.poisson / (1 - joint.poisson)
-    adhesive, parts = joint.cte_adhesive, (joint.cte_inner + joint.cte_outer) / 2
-    return (
-        joint.radius_mm * (joint.cte_outer - joint.cte_inner),
-        adhesive - joint.cte_outer + kappa * (equation.adhesive * adhesive - equation.parts * parts),
-        kappa * (equation.adhesive_relief * adhesive - equation.parts_relief * parts) / joint.width_mm,
+    adhesive = joint.cte_adhesive
+    parts = (joint.cte_inner + joint.cte_outer) / 2
+    return _Terms(
+        gap=joint.radius_mm * (joint.cte_outer - joint.cte_inner),
+        swell=adhesive - joint.cte_outer + kappa * (equation.adhesive * adhesive - equation.parts * parts),
+        relief=kappa * (equation.adhesive_relief * adhesive - equation.parts_relief * parts) / joint.width_mm,
     )
 
 
 def _solve(joint: Joint, equation: Equation) -> tuple[float | None, str | None]:
+    """The thickness in mm, or else the reason why there is none."""
     gap, swell, relief = _terms(joint, equation)
     if gap <= 0:
         outer, inner = ("glass", "insert") if joint.insert else ("cell", "optic")
@@ -187,6 +206,7 @@ def _solve(joint: Joint, equation: Equation) -> tuple[float | None, str | None]:
 
 
 def _recommend(thickness: dict[str, float | None], width_mm: float) -> tuple[str, str]:
+    """The name of the equation to use, and the reason."""
     if thickness["aspect_ratio"] is None:
         return "simplified", "The aspect-ratio equation has no solution, so the simplified one stands in."
     ratio = thickness["aspect_ratio"] / width_mm
@@ -208,5 +228,6 @@ def _stiffness(joint: Joint, modulus_mpa: float, temperature_change_k: float) ->
 
 
 def _misfit(joint: Joint, equation: Equation, thickness_mm: float) -> float:
+    """How much more the adhesive would expand than the gap does, in 10⁻⁶/K."""
     gap, swell, relief = _terms(joint, equation)
     return swell - relief * thickness_mm - gap / thickness_mm

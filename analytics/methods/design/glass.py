@@ -27,7 +27,10 @@ TOUGHNESS = Range(0.1, 20, "MPa·√m")
 
 @dataclass(frozen=True)
 class GlassStrength:
-    """`safety_factor` is the product of the three factors. `warnings` include the notes of the glass."""
+    """The design strength of a glass in service, and the factors that lead to it.
+
+    `safety_factor` is the product of the three factors. `warnings` include the notes of the glass.
+    """
 
     glass: Glass
     area_mm2: float
@@ -71,7 +74,7 @@ def glass_strength(glass: Glass, *, area_mm2: float, failure_probability: float,
 
 
 def failure_probability_at(glass: Glass, *, stress_mpa: float, area_mm2: float, years: float) -> float:
-    """The inverse of `glass_strength`: the chance of a break under that stress."""
+    """The chance of a break under a stress: the inverse of `glass_strength`."""
     STRESS.check(stress_mpa=stress_mpa)
     AREA.check(area_mm2=area_mm2)
     YEARS.check(years=years)
@@ -85,7 +88,7 @@ def failure_probability_at(glass: Glass, *, stress_mpa: float, area_mm2: float, 
 
 
 def critical_flaw_depth_um(*, stress_mpa: float, toughness_mpa_sqrt_m: float) -> float:
-    """(K_IC/(2σ))²: the depth at which a shallow flaw in a thick plate breaks at once."""
+    """The depth at which a shallow flaw in a thick plate breaks at once: (K_IC/(2σ))²."""
     STRESS.check(stress_mpa=stress_mpa)
     TOUGHNESS.check(toughness_mpa_sqrt_m=toughness_mpa_sqrt_m)
     return 1e6 * (toughness_mpa_sqrt_m / (2 * stress_mpa)) ** 2

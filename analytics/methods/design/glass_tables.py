@@ -38,6 +38,8 @@ class Glass:
 
 @dataclass(frozen=True)
 class Grain:
+    """One abrasive of TIE-33's Table 4, with the mean and largest size of its grains."""
+
     name: str
     kind: str
     mean_um: float
@@ -54,7 +56,7 @@ def glass_surfaces() -> dict[str, tuple[str, ...]]:
 
 
 def surfaces_of(material: str) -> tuple[str, ...]:
-    """Empty for a material that the tables lack."""
+    """The surfaces that the tables have for a material; none for a material that they lack."""
     return next((surfaces for name, surfaces in glass_surfaces().items() if _key(name) == _key(material)), ())
 
 
@@ -64,7 +66,7 @@ def fracture_toughness() -> dict[str, float]:
 
 
 def grain_sizes() -> tuple[Grain, ...]:
-    """Table 4."""
+    """The abrasives of Table 4."""
     return tuple(
         Grain(row["name"], row["kind"], float(row["mean_um"]), float(row["max_um"]), row["astm_mesh"] or None)
         for row in read_table("tie33_grains")
@@ -80,11 +82,14 @@ def _table_glass(material: str, surface: str, medium: str | None = None) -> Glas
     family = "ZERODUR" if "ZERODUR" in material else material
     constants = [each for each in read_table("tie33_corrosion") if each["material"] == family]
     if medium:
-        medium = _match(medium, {each["medium"]: None for each in constants}, field="medium", owner=material)
+        medium = _match(medium, [each["medium"] for each in constants], field="medium", owner=material)
         constants = [each for each in constants if each["medium"] == medium]
     constant = min(constants, key=lambda each: float(each["corrosion_constant"]))
     notes = []
-    if family != material:
+    rule_of_thumb_mpa = None
+    if family == material:
+        rule_of_thumb_mpa = 10.0 if family == "ZERODUR" else 8.0
+    else:
         notes.append(f"TIE-33 lists no separate corrosion constant for {material}, so that of {family} is used.")
     if constant["basis"] == "estimated":
         notes.append("TIE-33 estimated this corrosion constant from the CTE. It was not measured.")
@@ -101,7 +106,7 @@ def _table_glass(material: str, surface: str, medium: str | None = None) -> Glas
         surface=surface,
         medium=constant["medium"],
         toughness_mpa_sqrt_m=fracture_toughness().get(material),
-        rule_of_thumb_mpa=(10.0 if family == "ZERODUR" else 8.0) if family == material else None,
+        rule_of_thumb_mpa=rule_of_thumb_mpa,
         notes=tuple(notes),
     )
 
@@ -123,19 +128,22 @@ def choose_glass(
         raise Invalid(f"This cannot be combined with a material, surface or medium. {either}", field=given[0])
     if strength_mpa is not None and weibull_modulus is not None and corrosion_constant is not None:
         return Glass(strength_mpa=strength_mpa, weibull_modulus=weibull_modulus, corrosion_constant=corrosion_constant)
-    if given or not material:
-        missing = next(field for field in own if field not in given) if given else "material"
+    if given:
+        missing = next(field for field in own if field not in given)
         raise Invalid(f"This is missing. {either}", field=missing)
+    if not material:
+        raise Invalid(f"This is missing. {either}", field="material")
     return _table_glass(material, surface or "", medium)
 
 
 def estimate_corrosion_constant(cte: float) -> float:
-    """n ≈ 38 − 2.6·α, for a glass whose constant was not measured. α is in 10⁻⁶/K."""
+    """The corrosion constant of a glass for which none was measured: n ≈ 38 − 2.6·α, with α in 10⁻⁶/K."""
     GLASS_CTE.check(cte=cte)
     return 38 - 2.6 * cte
 
 
 def _match(typed: str, names: Iterable[str], *, field: str, owner: str) -> str:
+    """The name that was typed, as the tables spell it."""
     by_key = {_key(name): name for name in names}
     if _key(typed) in by_key:
         return by_key[_key(typed)]

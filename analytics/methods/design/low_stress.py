@@ -18,9 +18,10 @@ LONGEST_IN_DIAMETERS = 1.5
 
 @dataclass(frozen=True)
 class LowStressBond:
-    """`epoxy_thickness_mm` is the thickness nearest to `thickness_mm` at which epoxy bonds soundly.
+    """The thickness of a low-stress epoxy bond: the athermal one, and an allowance for errors of form.
 
-    Where there is no athermal thickness, `reason` says why, and only the allowance has a value.
+    `epoxy_thickness_mm` is the thickness nearest to `thickness_mm` at which epoxy bonds soundly. Where there is no
+    athermal thickness, `reason` says why, and only the allowance has a value.
     """
 
     joint: Joint
@@ -35,6 +36,8 @@ class LowStressBond:
 
 @dataclass(frozen=True)
 class BondLength:
+    """The length of bond that carries a force, and the length past which a bond gains little."""
+
     length_mm: float
     longest_useful_mm: float
     warnings: tuple[str, ...]
@@ -71,19 +74,29 @@ def low_stress_bond(
         )
     if athermal.recommended != "modified_approximation":
         warnings.append("The equation suits bonds up to about 1/10 as thick as they are wide, and this one is thicker.")
-    return LowStressBond(joint, allowance, athermal_mm, thickness, nearest == thickness, nearest, None, tuple(warnings))
+    return LowStressBond(
+        joint=joint,
+        allowance_mm=allowance,
+        athermal_mm=athermal_mm,
+        thickness_mm=thickness,
+        suits_epoxy=nearest == thickness,
+        epoxy_thickness_mm=nearest,
+        warnings=tuple(warnings),
+    )
 
 
 def bond_length(*, force_n: float, diameter_mm: float, shear_strength_mpa: float, safety_factor: float) -> BondLength:
-    """L = k·F/(π·D·J), for shear spread evenly over a cylinder."""
+    """The length that carries a force as shear spread evenly over a cylinder: L = k·F/(π·D·J)."""
     FORCE.check(force_n=force_n)
     SIZE.check(diameter_mm=diameter_mm)
     STRESS.check(shear_strength_mpa=shear_strength_mpa)
     SAFETY_FACTOR.check(safety_factor=safety_factor)
     length = safety_factor * force_n / (math.pi * diameter_mm * shear_strength_mpa)
     longest = LONGEST_IN_DIAMETERS * diameter_mm
-    warning = (
-        f"A bond gains little strength past {LONGEST_IN_DIAMETERS} diameters ({longest:.4g} mm). "
-        "Use a larger diameter, or share the load among more bonds."
-    )
-    return BondLength(length, longest, (warning,) if length > longest else ())
+    warnings = []
+    if length > longest:
+        warnings.append(
+            f"A bond gains little strength past {LONGEST_IN_DIAMETERS} diameters ({longest:.4g} mm). "
+            "Use a larger diameter, or share the load among more bonds."
+        )
+    return BondLength(length, longest, tuple(warnings))

@@ -13,7 +13,10 @@ MODULUS = Range(0.01, 1_500_000, "MPa")
 
 @dataclass(frozen=True, kw_only=True)
 class Material:
-    """`cte` is in 10⁻⁶/K. A value that no source gives is None. Making one checks it, shipped or not."""
+    """An optic's, a metal's or an adhesive's properties, each with its source.
+
+    `cte` is in 10⁻⁶/K. A value that no source gives is None. Making one checks it, shipped or not.
+    """
 
     name: str
     kind: str
@@ -30,7 +33,8 @@ class Material:
         if self.kind not in KINDS:
             raise Invalid(f"There is no kind {self.kind!r}. Choose from {', '.join(KINDS)}.", field="kind")
         if self.cte is not None:
-            (ADHESIVE_CTE if self.kind == "adhesive" else PART_CTE).check(cte=self.cte)
+            allowed = ADHESIVE_CTE if self.kind == "adhesive" else PART_CTE
+            allowed.check(cte=self.cte)
         if self.poisson is not None:
             POISSON.check(poisson=self.poisson)
         if self.modulus_mpa is not None:
@@ -43,6 +47,7 @@ class Material:
 
 @cache
 def shipped_materials() -> tuple[Material, ...]:
+    """The materials that come with BondTrack."""
     return tuple(
         Material(
             name=row["name"],

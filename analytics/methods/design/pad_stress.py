@@ -14,6 +14,8 @@ G_LOAD = Range(0.01, 1_000, "g")
 
 @dataclass(frozen=True)
 class DesignStress:
+    """The force and stress on each pad, with the inputs that they come from."""
+
     mass_kg: float
     pads: int
     pad_diameter_mm: float
@@ -33,4 +35,12 @@ def design_stress(*, mass_kg: float, pads: int, pad_diameter_mm: float, g_load: 
     G_LOAD.check(g_load=g_load)
     area = math.pi * pad_diameter_mm**2 / 4
     force = mass_kg * STANDARD_GRAVITY_M_S2 * g_load / pads
-    return DesignStress(mass_kg, int(pads), pad_diameter_mm, g_load, area, force, force / area)
+    return DesignStress(
+        mass_kg=mass_kg,
+        pads=int(pads),
+        pad_diameter_mm=pad_diameter_mm,
+        g_load=g_load,
+        pad_area_mm2=area,
+        force_per_pad_n=force,
+        stress_mpa=force / area,
+    )

@@ -7,6 +7,8 @@ from process.rules.errors import Invalid
 
 @dataclass(frozen=True)
 class Range:
+    """The values that an input may have. `unit` is shown after the bounds."""
+
     low: float
     high: float
     unit: str = ""
@@ -24,7 +26,7 @@ class Range:
 
 
 class CteRange(Range):
-    """In 10⁻⁶/K. A value typed per kelvin would lie inside the range, so it is told apart by its size."""
+    """A range of CTEs, in 10⁻⁶/K. A value typed per kelvin would lie inside it, so is told apart by its size."""
 
     # The best low-expansion glass is specified to 0.007, and no adhesive reaches 0.001 per kelvin.
     SMALLEST = 0.001

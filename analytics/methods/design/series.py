@@ -15,4 +15,5 @@ class Series:
 
 
 def log_steps(low: float, high: float) -> tuple[float, ...]:
+    """Values from `low` to exactly `high`, evenly spaced on a log axis."""
     return (*(low * (high / low) ** (step / (POINTS - 1)) for step in range(POINTS - 1)), high)

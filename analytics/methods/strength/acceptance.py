@@ -14,14 +14,17 @@ from scipy import special
 
 from analytics.methods.strength.cautions import FEW_FAILURES
 from analytics.methods.strength.roots import solve_rising
-from analytics.methods.strength.sample import NoAnswer, Sample, counted
-from analytics.methods.strength.wording import percent, stress
+from analytics.methods.strength.sample import NoAnswer, Sample
+from analytics.methods.strength.wording import counted, percent, stress
 from process.rules.errors import Invalid
 
 
 @dataclass(frozen=True)
 class LotAcceptance:
-    """`accepted` is None where the test cannot be made, and `sentence` then says why. Counts are of failures."""
+    """The verdict on a lot, with its mean and minimum and the least that each may be.
+
+    `accepted` is None where the test cannot be made, and `sentence` then says why. Counts are of failures.
+    """
 
     accepted: bool | None
     sentence: str
@@ -49,25 +52,38 @@ def accept_lot(earlier: Sample, lot: Sample, alpha: float = 0.01) -> LotAcceptan
         return LotAcceptance(None, f"The lot cannot be judged. {reason}", alpha, n, earlier_n)
     minimum = float(lot.failures[0])
     accepted = lot.mean >= least_mean and minimum >= least_minimum
-    comparisons = " and ".join(
-        f"its {name} of {stress(value)} {'meets' if value >= least else 'is below'} {stress(least)}"
-        for name, value, least in (("mean", lot.mean, least_mean), ("minimum", minimum, least_minimum))
-    )
-    sentence = f"The lot {'passes' if accepted else 'fails'}: {comparisons}."
+    verdict = "passes" if accepted else "fails"
+    of_mean = _comparison("mean", lot.mean, least_mean)
+    of_minimum = _comparison("minimum", minimum, least_minimum)
+    sentence = f"The lot {verdict}: {of_mean} and {of_minimum}."
     if earlier_n < FEW_FAILURES:
         sentence += f" With only {earlier_n} earlier failures, a good lot fails more often than {percent(alpha)}."
     if left_out := earlier.fixture.size + lot.fixture.size:
         sentence += f" This leaves out {counted(left_out, 'coupon')} whose fixture failed."
-    return LotAcceptance(accepted, sentence, alpha, n, earlier_n, lot.mean, minimum, least_mean, least_minimum)
+    return LotAcceptance(
+        accepted=accepted,
+        sentence=sentence,
+        alpha=alpha,
+        n=n,
+        earlier_n=earlier_n,
+        mean_mpa=lot.mean,
+        minimum_mpa=minimum,
+        least_mean_mpa=least_mean,
+        least_minimum_mpa=least_minimum,
+    )
+
+
+def _comparison(name: str, value: float, least: float) -> str:
+    verb = "meets" if value >= least else "is below"
+    return f"its {name} of {stress(value)} {verb} {stress(least)}"
 
 
 def _require_comparable(earlier: Sample, lot: Sample) -> None:
     if earlier.run_outs.size or lot.run_outs.size:
         raise NoAnswer("The test needs every coupon pulled to failure, and there are run-outs.")
     if lot.failures.size < 2:
-        raise NoAnswer(
-            f"It takes at least 2 failures from the lot, and there {'is 1' if lot.failures.size else 'are none'}."
-        )
+        found = "is 1" if lot.failures.size else "are none"
+        raise NoAnswer(f"It takes at least 2 failures from the lot, and there {found}.")
     try:
         earlier.require_fit()
     except NoAnswer as reason:
@@ -89,7 +105,8 @@ def acceptance_factors(n: int, alpha: float) -> tuple[float, float]:
         -(t**2) / 2 - math.log(2 * math.pi) / 2 - special.log_ndtr(-t),
     )
     # Far out, the differences below lose all their digits, and the leading terms of their series take over.
-    far, inverse = t > 100, 1 / np.maximum(t, 100)
+    far = t > 100
+    inverse = 1 / np.maximum(t, 100)
     excess = np.where(far, inverse - 2 * inverse**3, np.exp(log_hazard) - t)
     variance = np.where(far, inverse**2 - 6 * inverse**4, 1 - np.exp(log_hazard) * excess)
     distance = (n - 1) / n * excess
@@ -98,11 +115,16 @@ def acceptance_factors(n: int, alpha: float) -> tuple[float, float]:
     )
 
     def factors(each: float) -> tuple[float, float]:
-        return -float(special.ndtri(-math.expm1(math.log1p(-each) / n))), -float(special.ndtri(each)) / math.sqrt(n)
+        """The factors at which each test alone rejects a good lot with this chance."""
+        for_minimum = -float(special.ndtri(-math.expm1(math.log1p(-each) / n)))
+        for_mean = -float(special.ndtri(each)) / math.sqrt(n)
+        return for_minimum, for_mean
 
     def either(each: float) -> float:
+        """The chance that one test or both reject a good lot."""
         for_minimum, for_mean = factors(each)
         both = weights @ special.ndtr(math.sqrt(n) * np.minimum(-for_mean, distance - for_minimum))
         return 2 * each - float(both)
 
-    return factors(alpha * solve_rising(lambda share: either(alpha * share) - alpha, 0.5, step=0.2))
+    share_of_alpha = solve_rising(lambda share: either(alpha * share) - alpha, 0.5, step=0.2)
+    return factors(alpha * share_of_alpha)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, is_dataclass
+from itertools import chain
 from typing import Any
 
 from analytics.methods.strength.inputs import Coupon, Settings
-from analytics.methods.strength.loads import LoadVerdict, judge
-from analytics.methods.strength.populations import Population, by_population, describe
+from analytics.methods.strength.loads import LoadVerdict, judge_load
+from analytics.methods.strength.populations import Population, analyse_population, by_population
 from process.rules.specimens import LOADS
 
 # Raise this with any change that moves a number or a verdict, so that stored results are known to be stale.
@@ -15,7 +16,10 @@ METHOD_VERSION = 1
 
 @dataclass(frozen=True)
 class Analysis:
-    """`enough` is what release asks: at least one design stress, and a non-negative margin on each."""
+    """A fleet's limits, checks and margins.
+
+    `enough` is what release asks: at least one design stress, and a non-negative margin on each.
+    """
 
     method_version: int
     pads: int | None
@@ -32,20 +36,23 @@ class Analysis:
 
 def analyse(coupons: Iterable[Coupon], settings: Settings) -> Analysis:
     """Every population that has coupons, and a verdict for both loads. Awkward data gives reasons, never an error."""
-    groups = by_population(coupons)
-    populations = tuple(describe(members, settings) for members in groups.values())
-    loads = tuple(
-        judge(
-            load,
-            [population for population in populations if population.load == load],
-            [coupon for (of, _), members in groups.items() if of == load for coupon in members],
-            settings,
-        )
-        for load in LOADS
-    )
+    groups = list(by_population(coupons).values())
+    populations = tuple(analyse_population(members, settings) for members in groups)
+    loads = []
+    for load in LOADS:
+        own_populations = [population for population in populations if population.load == load]
+        own_coupons = [coupon for coupon in chain.from_iterable(groups) if coupon.load == load]
+        loads.append(judge_load(load, own_populations, own_coupons, settings))
     verdicts = [verdict.enough for verdict in loads if verdict.enough is not None]
-    enough = bool(verdicts) and all(verdicts)
-    return Analysis(METHOD_VERSION, settings.pads, settings.confidence, settings.content, enough, loads, populations)
+    return Analysis(
+        method_version=METHOD_VERSION,
+        pads=settings.pads,
+        confidence=settings.confidence,
+        content=settings.content,
+        enough=bool(verdicts) and all(verdicts),
+        loads=tuple(loads),
+        populations=populations,
+    )
 
 
 def plain(result: Any) -> Any:

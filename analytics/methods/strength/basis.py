@@ -8,7 +8,8 @@ from scipy import special
 
 from analytics.methods.strength.normal import tolerance_factor
 from analytics.methods.strength.roots import solve_rising
-from analytics.methods.strength.sample import NoAnswer, Sample, counted, has_scatter
+from analytics.methods.strength.sample import NoAnswer, Sample, has_scatter
+from analytics.methods.strength.wording import counted
 
 # CMH-17-1G Table 8.5.14: the rank that the Hanson-Koopmans B-basis value pairs with the weakest, for n = 2 to 28.
 B_BASIS_RANKS = dict(
@@ -17,7 +18,7 @@ B_BASIS_RANKS = dict(
 
 
 def normal_basis(sample: Sample, content: float, confidence: float) -> float:
-    """E − k·s, for normal strengths."""
+    """The basis value of normal strengths: E − k·s."""
     return sample.mean - tolerance_factor(sample.failures.size, content, confidence) * sample.sd
 
 
@@ -28,8 +29,11 @@ def lognormal_basis(sample: Sample, content: float, confidence: float) -> float:
 
 
 def nonparametric_basis(sample: Sample, content: float, confidence: float) -> float:
-    """A ranked strength, which assumes no distribution; or, with too few coupons for that, Hanson and Koopmans's
-    x(r)·(x(1)/x(r))^k, which assumes that the distribution function of the log strengths is log-concave."""
+    """The basis value as a ranked strength, which assumes no distribution.
+
+    With too few coupons for that, it is Hanson and Koopmans's x(r)·(x(1)/x(r))^k, which assumes that the distribution
+    function of the log strengths is log-concave.
+    """
     values, n = sample.failures, sample.failures.size
     if rank := basis_rank(n, content, confidence):
         return float(values[rank - 1])
@@ -72,7 +76,7 @@ def hanson_koopmans_factor(n: int, rank: int, content: float, confidence: float)
 
 
 def anova_basis(sample: Sample, content: float, confidence: float) -> float:
-    """E − T·S, for normal strengths within mixes whose means are themselves normal."""
+    """The basis value of normal strengths within mixes whose means are themselves normal: E − T·S."""
     values, batches, n = sample.relative, sample.batches, sample.failures.size
     if unnamed := int((batches < 0).sum()):
         raise NoAnswer(f"The ANOVA method needs each coupon's mix, which is missing for {counted(unnamed, 'coupon')}.")

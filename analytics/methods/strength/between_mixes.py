@@ -37,7 +37,7 @@ def anderson_darling(sample: Sample) -> tuple[float, float]:
 
 
 def _variance(sizes: Integers) -> float:
-    """Scholz and Stephens's Eq. 4."""
+    """The variance of the k-sample statistic, by Scholz and Stephens's Eq. 4."""
     n, k, inverse = int(sizes.sum()), sizes.size, float((1 / sizes).sum())
     harmonic = np.cumsum(1 / np.arange(1, n))
     h = float(harmonic[-1])
@@ -53,7 +53,8 @@ def levene(sample: Sample) -> tuple[float, float]:
     """The F statistic of the distances from each mix's median, and its p-value. A mix of one shows no scatter."""
     values, batches, sizes = _mixes(sample, least=2)
     n, k = values.size, sizes.size
-    by_mix, starts = values[np.argsort(batches, kind="stable")], np.cumsum(sizes) - sizes
+    by_mix = values[np.argsort(batches, kind="stable")]
+    starts = np.cumsum(sizes) - sizes
     medians = (by_mix[starts + (sizes - 1) // 2] + by_mix[starts + sizes // 2]) / 2
     distances = np.abs(values - medians[batches])
     means = np.bincount(batches, distances) / sizes
@@ -67,10 +68,13 @@ def levene(sample: Sample) -> tuple[float, float]:
 def _mixes(sample: Sample, least: int) -> tuple[Floats, Integers, Integers]:
     """The ascending failures of mixes that have at least `least`, the mix of each, and the mixes' sizes."""
     sample.require_fit()
-    kept = (sample.batches >= 0) & (np.bincount(sample.batches + 1)[sample.batches + 1] >= least)
+    # Shifted by one, because a failure with no mix has −1.
+    own_mix_size = np.bincount(sample.batches + 1)[sample.batches + 1]
+    kept = (sample.batches >= 0) & (own_mix_size >= least)
     _, batches, sizes = np.unique(sample.batches[kept], return_inverse=True, return_counts=True)
     if sizes.size < 2:
-        raise NoAnswer("It takes at least 2 mixes" + (f" with {least} failures each." if least > 1 else "."))
+        each = f" with {least} failures each" if least > 1 else ""
+        raise NoAnswer(f"It takes at least 2 mixes{each}.")
     if not has_scatter(sample.relative[kept]):
         raise NoAnswer("Every failure in these mixes has the same strength.")
     return sample.relative[kept], batches, sizes

@@ -7,8 +7,8 @@ from analytics.methods.strength.diagnostics import Diagnostic
 from analytics.methods.strength.inputs import Coupon, Settings
 from analytics.methods.strength.limits import DISTRIBUTIONS, Limit, governing_methods
 from analytics.methods.strength.outliers import Outliers
-from analytics.methods.strength.sample import LEAST_FAILURES, Sample, counted
-from analytics.methods.strength.wording import listed, stress
+from analytics.methods.strength.sample import LEAST_FAILURES, Sample
+from analytics.methods.strength.wording import counted, first_serials, stress
 from process.rules.specimens import PROCESS_FAULTS
 
 FEW_FAILURES = 18
@@ -17,12 +17,15 @@ AREA_TOLERANCE = 0.25
 
 @dataclass(frozen=True)
 class Caution:
+    """A reason to doubt a limit, with the coupons that it is about. `code` is for programs, and `text` for people."""
+
     code: str
     text: str
     serials: tuple[str, ...] = ()
 
 
 def about_coupons(coupons: Sequence[Coupon], sample: Sample, settings: Settings) -> Iterator[Caution]:
+    """Cautions on how many coupons there are, how they broke and how large they were."""
     failures = counted(sample.failures.size, "failure")
     if sample.failures.size < LEAST_FAILURES:
         yield Caution("too_few_failures", f"With {failures}, these coupons don't count yet: it takes {LEAST_FAILURES}.")
@@ -38,27 +41,36 @@ def about_coupons(coupons: Sequence[Coupon], sample: Sample, settings: Settings)
     if fixture := tuple(coupon.serial for coupon in coupons if coupon.failure_mode == "fixture"):
         yield Caution(
             "fixture",
-            f"The fixture failed for {listed(fixture)}: censored in the Weibull methods, and left out of the others.",
+            f"The fixture failed for {first_serials(fixture)}: "
+            "censored in the Weibull methods, and left out of the others.",
             fixture,
         )
     if faults := tuple(coupon.serial for coupon in coupons if coupon.failure_mode in PROCESS_FAULTS):
         yield Caution(
             "process_fault",
-            f"{listed(faults)} broke at an interface or in the glass, which is a sign of a process fault.",
+            f"{first_serials(faults)} broke at an interface or in the glass, which is a sign of a process fault.",
             faults,
         )
-    if pad := settings.pad_area_mm2:
-        areas = [coupon.area_mm2 for coupon in coupons if coupon.area_mm2]
-        if unlike := [area for area in areas if abs(area - pad) > AREA_TOLERANCE * pad]:
-            span = " to ".join(dict.fromkeys(f"{area:,.0f}" for area in (min(unlike), max(unlike))))
-            yield Caution(
-                "area",
-                f"The area of {counted(len(unlike), 'coupon')} ({span} mm²) differs from a pad's ({pad:,.0f} mm²) "
-                f"by over {100 * AREA_TOLERANCE:.0f} %, and strength depends on size.",
-            )
+    if settings.pad_area_mm2:
+        yield from _about_areas(coupons, settings.pad_area_mm2)
+
+
+def _about_areas(coupons: Sequence[Coupon], pad_mm2: float) -> Iterator[Caution]:
+    areas = [coupon.area_mm2 for coupon in coupons if coupon.area_mm2]
+    unlike = [area for area in areas if abs(area - pad_mm2) > AREA_TOLERANCE * pad_mm2]
+    if not unlike:
+        return
+    least, most = f"{min(unlike):,.0f}", f"{max(unlike):,.0f}"
+    span = least if least == most else f"{least} to {most}"
+    yield Caution(
+        "area",
+        f"The area of {counted(len(unlike), 'coupon')} ({span} mm²) differs from a pad's ({pad_mm2:,.0f} mm²) "
+        f"by over {100 * AREA_TOLERANCE:.0f} %, and strength depends on size.",
+    )
 
 
 def about_diagnostics(diagnostics: Sequence[Diagnostic], sample: Sample, settings: Settings) -> Iterator[Caution]:
+    """Cautions for the failed checks that bear on a governing method."""
     failed = {diagnostic.name for diagnostic in diagnostics if diagnostic.status == "failed"}
     methods = governing_methods(sample, settings.governing)
     for distribution, name in (("normal", "normal"), ("lognormal", "lognormal"), ("weibull", "Weibull")):
@@ -80,24 +92,26 @@ def about_diagnostics(diagnostics: Sequence[Diagnostic], sample: Sample, setting
 
 def about_outliers(outliers: Outliers) -> Iterator[Caution]:
     if flagged := outliers.flagged:
-        yield Caution(
-            "outliers",
-            f"Flagged as {'an outlier' if len(flagged) == 1 else 'outliers'}, and still counted: {listed(flagged)}.",
-            flagged,
-        )
+        what = "an outlier" if len(flagged) == 1 else "outliers"
+        yield Caution("outliers", f"Flagged as {what}, and still counted: {first_serials(flagged)}.", flagged)
     if by_chance := outliers.by_chance:
         yield Caution(
             "odd_in_mix",
-            f"Odd within a mix, but no more than chance gives among so many coupons: {listed(by_chance)}.",
+            f"Odd within a mix, but no more than chance gives among so many coupons: {first_serials(by_chance)}.",
             by_chance,
         )
 
 
 def about_limit(coupons: Sequence[Coupon], governing: Limit) -> Iterator[Caution]:
+    """Cautions on a limit that some coupon fell short of, or that none reached."""
     limit = governing.limit_mpa
-    if limit and (weak := tuple(coupon.serial for coupon in coupons if coupon.failed and coupon.strength_mpa < limit)):
-        yield Caution("below_limit", f"{listed(weak)} broke below the limit of {stress(limit)}.", weak)
-    if limit and limit > (highest := max(coupon.strength_mpa for coupon in coupons)):
+    if not limit:
+        return
+    weak = tuple(coupon.serial for coupon in coupons if coupon.failed and coupon.strength_mpa < limit)
+    if weak:
+        yield Caution("below_limit", f"{first_serials(weak)} broke below the limit of {stress(limit)}.", weak)
+    highest = max(coupon.strength_mpa for coupon in coupons)
+    if limit > highest:
         yield Caution(
             "above_tested", f"No coupon was loaded past {stress(highest)}, so the limit rests on the fit alone."
         )

@@ -18,7 +18,10 @@ ALPHA = 0.05
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """`status` is `passed`, `failed` or `not_applicable`; the last has a `reason`. `outliers` are serials."""
+    """The result of one of the handbook's checks.
+
+    `status` is `passed`, `failed` or `not_applicable`; the last has a `reason`. `outliers` are serials.
+    """
 
     name: str
     title: str
@@ -32,6 +35,8 @@ class Diagnostic:
 
 @dataclass(frozen=True)
 class Finding:
+    """What a check found, where it could be made."""
+
     failed: bool
     statistic: float
     critical: float | None = None
@@ -51,8 +56,15 @@ def _run(name: str, title: str, check: Callable[[Sample], Finding], sample: Samp
         return Diagnostic(name, title, "not_applicable", reason=str(reason))
     if not math.isfinite(found.statistic):
         return Diagnostic(name, title, "not_applicable", reason="The statistic is not finite for these strengths.")
-    status = "failed" if found.failed else "passed"
-    return Diagnostic(name, title, status, found.statistic, found.critical, found.p_value, outliers=found.outliers)
+    return Diagnostic(
+        name=name,
+        title=title,
+        status="failed" if found.failed else "passed",
+        statistic=found.statistic,
+        critical=found.critical,
+        p_value=found.p_value,
+        outliers=found.outliers,
+    )
 
 
 @lru_cache(maxsize=1024)
@@ -62,22 +74,40 @@ def _critical_residual(n: int) -> float:
 
 
 def _screen(sample: Sample, places: list[int]) -> Finding | None:
-    """The maximum normed residual of some failures, repeated without each outlier until no more is found."""
-    values, first, outliers = sample.relative[places], None, []
+    """The maximum normed residual of some failures, repeated without each outlier until no more is found.
+
+    The statistic is that of the first round.
+    """
+    values = sample.relative[places]
+    first_round = None
+    outliers = []
     low, high = 0, len(places)
-    while (n := high - low) >= 3 and has_scatter(rest := values[low:high]):
-        # Two equal readings of three put the statistic at its ceiling, however close the third is.
-        if n == 3 and not (has_scatter(rest[:2]) and has_scatter(rest[1:])):
-            break
+    while _can_be_screened(rest := values[low:high]):
+        n = rest.size
         residuals = rest - rest.sum() / n
-        weakest = -residuals[0] >= residuals[-1]
-        statistic = float(max(-residuals[0], residuals[-1])) / math.sqrt(residuals @ residuals / (n - 1) or math.inf)
-        first = first or (statistic, _critical_residual(n))
-        if statistic <= _critical_residual(n):
+        deviation = math.sqrt(residuals @ residuals / (n - 1) or math.inf)
+        statistic = float(max(-residuals[0], residuals[-1])) / deviation
+        critical = _critical_residual(n)
+        if first_round is None:
+            first_round = statistic, critical
+        if statistic <= critical:
             break
-        outliers.append(sample.serials[places[low if weakest else high - 1]])
-        low, high = (low + 1, high) if weakest else (low, high - 1)
-    return Finding(bool(outliers), *first, outliers=tuple(outliers)) if first else None
+        if -residuals[0] >= residuals[-1]:
+            outliers.append(sample.serials[places[low]])
+            low += 1
+        else:
+            high -= 1
+            outliers.append(sample.serials[places[high]])
+    if first_round is None:
+        return None
+    return Finding(bool(outliers), *first_round, outliers=tuple(outliers))
+
+
+def _can_be_screened(ascending: Floats) -> bool:
+    if ascending.size < 3 or not has_scatter(ascending):
+        return False
+    # Two equal readings of three put the statistic at its ceiling, however close the third is.
+    return ascending.size > 3 or (has_scatter(ascending[:2]) and has_scatter(ascending[1:]))
 
 
 def _outliers(sample: Sample) -> Finding:
@@ -88,12 +118,13 @@ def _outliers(sample: Sample) -> Finding:
 
 
 def _outliers_within_mixes(sample: Sample) -> Finding:
-    """Each mix on its own. The statistic is that of the mix nearest to, or furthest past, its critical value."""
+    """Screen each mix alone. The statistic is that of the mix nearest to, or furthest past, its critical value."""
     members: dict[str, list[int]] = {}
     for place, mix in enumerate(sample.mixes):
         if mix:
             members.setdefault(mix, []).append(place)
-    findings = [found for places in members.values() if len(places) >= 3 and (found := _screen(sample, places))]
+    screened = (_screen(sample, places) for places in members.values() if len(places) >= 3)
+    findings = [found for found in screened if found]
     if not findings:
         raise NoAnswer("It takes a mix with at least 3 failures that differ.")
     worst = max(findings, key=lambda found: found.statistic / (found.critical or 1))
@@ -118,14 +149,18 @@ def _fit(distribution: str, sample: Sample) -> Finding:
     sample.require_fit(4)
     n = sample.failures.size
     if distribution == "weibull":
-        z = (fit_weibull(sample.failures, np.empty(0)) if sample.fixture.size else sample.weibull).z
+        # The sample's own fit counts fixture failures as censored, and this test leaves them out.
+        fit = fit_weibull(sample.failures, np.empty(0)) if sample.fixture.size else sample.weibull
+        z = fit.z
         statistic = _anderson_darling(z + np.log(special.exprel(-np.exp(z))), -np.exp(z))
-        adjusted, (a, b, c) = statistic * (1 + 0.2 / math.sqrt(n)), (-0.10, 1.24, 4.48)
+        adjusted = statistic * (1 + 0.2 / math.sqrt(n))
+        a, b, c = -0.10, 1.24, 4.48
     else:
         values = np.log(sample.failures) if distribution == "lognormal" else sample.relative
         z = (values - values.mean()) / values.std(ddof=1)
         statistic = _anderson_darling(special.log_ndtr(z), special.log_ndtr(-z))
-        adjusted, (a, b, c) = statistic * (1 + 4 / n - 25 / n**2), (-0.48, 0.78, 4.58)
+        adjusted = statistic * (1 + 4 / n - 25 / n**2)
+        a, b, c = -0.48, 0.78, 4.58
     level = float(special.expit(-(a + b * math.log(adjusted) + c * adjusted)))
     return Finding(level <= ALPHA, statistic, p_value=level)
 

@@ -65,7 +65,10 @@ class Coupon:
 
 @dataclass(frozen=True)
 class Settings:
-    """`methods` are listed side by side, and the lowest of `governing` is the limit. `content` is for basis values."""
+    """How a fleet's coupons are analysed, and what its pads must bear.
+
+    `methods` are listed side by side, and the lowest of `governing` is the limit. `content` is for basis values.
+    """
 
     pads: int | None = None
     confidence: float = 0.95

@@ -8,19 +8,26 @@ from analytics.methods.strength import basis
 from analytics.methods.strength.inputs import METHODS, require_choice, require_pads, require_probability
 from analytics.methods.strength.normal import fleet_factor
 from analytics.methods.strength.paper import paper_limit
-from analytics.methods.strength.sample import NoAnswer, Sample, counted
+from analytics.methods.strength.sample import NoAnswer, Sample
+from analytics.methods.strength.wording import counted
+
+
+def _fleet_normal(sample: Sample, pads: int, confidence: float) -> float:
+    return sample.mean - fleet_factor(sample.failures.size, pads, confidence, sample.double_lap) * sample.sd
+
+
+def _fleet_weibull(sample: Sample, pads: int, confidence: float) -> float:
+    # A double-lap coupon is the weaker of two bonds, so m pads are as weak as m/2 coupons.
+    coupons = pads / 2 if sample.double_lap else pads
+    return sample.weibull.fleet_limit(coupons, confidence)
+
 
 # Each takes the sample, the pad count and the confidence.
 _FLEET: dict[str, Callable[[Sample, int, float], float]] = {
     "hu2024": lambda sample, pads, _: paper_limit(sample, pads, as_printed=False),
     "hu2024_eq1": lambda sample, pads, _: paper_limit(sample, pads, as_printed=True),
-    "fleet_normal": lambda sample, pads, confidence: (
-        sample.mean - fleet_factor(sample.failures.size, pads, confidence, sample.double_lap) * sample.sd
-    ),
-    # A double-lap coupon is the weaker of two bonds, so m pads are as weak as m/2 coupons.
-    "fleet_weibull": lambda sample, pads, confidence: sample.weibull.fleet_limit(
-        pads / 2 if sample.double_lap else pads, confidence
-    ),
+    "fleet_normal": _fleet_normal,
+    "fleet_weibull": _fleet_weibull,
 }
 # Each takes the sample, the content and the confidence.
 _BASIS: dict[str, Callable[[Sample, float, float], float]] = {
@@ -42,7 +49,7 @@ NEGLIGIBLE = 1e-6
 
 @dataclass(frozen=True)
 class Limit:
-    """A number, or the reason why there is none. `pads` is None for a basis value."""
+    """One method's limit, or the reason why there is none. `pads` is None for a basis value."""
 
     method: str
     pads: int | None
@@ -86,6 +93,7 @@ def _takes_censoring(method: str) -> bool:
 
 
 def _usable_value(method: str, sample: Sample, pads: int | None, confidence: float, content: float) -> float:
+    """The method's value, if it is one that can be relied on. Otherwise it raises `NoAnswer`."""
     if not _takes_censoring(method):
         sample.require_no_run_outs()
     sample.require_fit()

@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from analytics.methods.strength.cautions import Caution, about_limit
 from analytics.methods.strength.inputs import Coupon, Settings
 from analytics.methods.strength.limits import Limit
 from analytics.methods.strength.populations import Population
-from analytics.methods.strength.sample import LEAST_FAILURES, counted
-from analytics.methods.strength.wording import percent, signed_percent, stress
+from analytics.methods.strength.sample import LEAST_FAILURES
+from analytics.methods.strength.wording import counted, percent, signed_percent, stress
 
 
 @dataclass(frozen=True)
 class LoadVerdict:
-    """`enough` is None without a design stress, and False with one and no limit.
+    """The limit for one load, its margin over the design stress, and whether that is enough.
 
-    Without a limit, `method` and `geometry` say which has none, and `more_coupons` how many would likely give one.
+    `enough` is None without a design stress, and False with one and no limit. Without a limit, `method` and
+    `geometry` say which has none, and `more_coupons` how many would likely give one.
     """
 
     load: str
@@ -35,81 +37,113 @@ class LoadVerdict:
     cautions: tuple[Caution, ...]
 
 
-def judge(load: str, populations: Sequence[Population], coupons: Sequence[Coupon], settings: Settings) -> LoadVerdict:
-    """The lowest limit among this load's populations that have enough failures. If one has none, nor has the load."""
+class _Shortfall(NamedTuple):
+    """Why a load has no limit, how many more coupons would likely give one, and that as a sentence."""
+
+    reason: str
+    more_coupons: int | None
+    advice: str
+
+
+def judge_load(
+    load: str, populations: Sequence[Population], coupons: Sequence[Coupon], settings: Settings
+) -> LoadVerdict:
+    """The verdict on the lowest limit among this load's populations that have enough failures.
+
+    If one of those has no limit, nor has the load.
+    """
     counting = [population for population in populations if population.failures >= LEAST_FAILURES]
     weakest = min(counting, key=lambda population: population.governing.limit_mpa or 0.0, default=None)
     limit = weakest.governing.limit_mpa if weakest else None
     design = settings.design_stress_mpa.get(load)
     required = settings.safety_factor * design if design else None
     margin = min(limit / required - 1, 1e300) if limit and required else None
-    cautions = [
-        replace(caution, text=f"{population.geometry.capitalize()} coupons: {caution.text}")
-        if len(populations) > 1
-        else caution
-        for population in populations
-        for caution in population.cautions
-    ]
-    reason = more = None
+    cautions = _cautions(populations)
+    shortfall = None
     if weakest and limit:
-        cautions[:0] = about_limit(coupons, weakest.governing)
+        cautions = [*about_limit(coupons, weakest.governing), *cautions]
         sentence = f"{_claim(weakest.governing, limit, settings)}; {_against(design, margin, settings)}."
     else:
-        reason, more, advice = _shortfall(populations, counting)
+        shortfall = _without_a_limit(counting) if counting else _too_few_failures(populations)
         verdict = ", which is not enough" if design else ""
-        sentence = f"there is no usable limit yet{verdict}. {reason} {advice}".rstrip()
+        sentence = f"there is no usable limit yet{verdict}. {shortfall.reason} {shortfall.advice}".rstrip()
+    enough = None
+    if design is not None:
+        enough = margin is not None and margin >= 0
+    noun = "tension" if load == "tensile" else load
     return LoadVerdict(
         load=load,
         pads=settings.pads,
         limit_mpa=limit,
         method=weakest.governing.method if weakest else None,
         geometry=weakest.geometry if weakest else None,
-        reason=reason,
-        more_coupons=more,
+        reason=shortfall.reason if shortfall else None,
+        more_coupons=shortfall.more_coupons if shortfall else None,
         design_stress_mpa=design,
         safety_factor=settings.safety_factor,
         required_mpa=required,
         allowable_mpa=limit / settings.safety_factor if limit else None,
         margin=margin,
-        enough=None if design is None else margin is not None and margin >= 0,
-        sentence=f"In {'tension' if load == 'tensile' else load}, {sentence}",
+        enough=enough,
+        sentence=f"In {noun}, {sentence}",
         cautions=tuple(cautions),
     )
 
 
+def _cautions(populations: Sequence[Population]) -> list[Caution]:
+    """The cautions of all these populations. Where there are several, each says which it is about."""
+    cautions = []
+    for population in populations:
+        prefix = f"{population.geometry.capitalize()} coupons: " if len(populations) > 1 else ""
+        cautions += [replace(caution, text=prefix + caution.text) for caution in population.cautions]
+    return cautions
+
+
 def _claim(governing: Limit, limit: float, settings: Settings) -> str:
-    """Says no more than the method does: only the fleet methods speak for every pad."""
+    """What the limit means, and no more than its method says: only the fleet methods speak for every pad."""
     confidence = f"{percent(settings.confidence)} confidence"
     if governing.pads is None:
         return f"{percent(settings.content)} of bonds exceed {stress(limit)} ({governing.method}, {confidence})"
-    basis = f"{governing.method}, {confidence}" if governing.method.startswith("fleet") else governing.method
+    has_confidence = governing.method in ("fleet_normal", "fleet_weibull")
+    basis = f"{governing.method}, {confidence}" if has_confidence else governing.method
     return f"the limit for {counted(governing.pads, 'pad')} is {stress(limit)} ({basis})"
 
 
 def _against(design: float | None, margin: float | None, settings: Settings) -> str:
     if design is None or margin is None:
         return "no design stress is set, so there is no margin"
+    verdict = "enough" if margin >= 0 else "not enough"
     return (
-        f"the margin over {settings.safety_factor:g} × {design:g} MPa is {signed_percent(margin)}, "
-        f"which is {'enough' if margin >= 0 else 'not enough'}"
+        f"the margin over {settings.safety_factor:g} × {design:g} MPa is {signed_percent(margin)}, which is {verdict}"
     )
 
 
-def _shortfall(populations: Sequence[Population], counting: Sequence[Population]) -> tuple[str, int | None, str]:
-    """Why there is no limit, how many more coupons would likely give one, and that as a sentence."""
-    if not counting:
-        most = max((population.failures for population in populations), default=0)
-        reason = f"It takes {LEAST_FAILURES} failures of one geometry, and there {'is' if most == 1 else 'are'} "
-        more = LEAST_FAILURES - most
-        return f"{reason}{most or 'none'}.", more, f"Pull at least {counted(more, 'more coupon')} to failure."
+def _too_few_failures(populations: Sequence[Population]) -> _Shortfall:
+    most = max((population.failures for population in populations), default=0)
+    verb = "is" if most == 1 else "are"
+    more = LEAST_FAILURES - most
+    return _Shortfall(
+        reason=f"It takes {LEAST_FAILURES} failures of one geometry, and there {verb} {most or 'none'}.",
+        more_coupons=more,
+        advice=f"Pull at least {counted(more, 'more coupon')} to failure.",
+    )
+
+
+def _without_a_limit(counting: Sequence[Population]) -> _Shortfall:
+    """The shortfall of populations that have enough failures, of which at least one has no limit."""
     lacking = [population for population in counting if population.governing.limit_mpa is None]
-    first, plans = lacking[0], [population.plan for population in lacking if population.plan]
+    first = lacking[0]
     why = first.governing.reason or ""
-    reason = f"By {first.governing.method} on the {first.geometry} coupons, {why[:1].lower()}{why[1:]}"
-    counts = [plan.more for plan in plans if plan.more]
-    advice = " ".join(
-        f"{population.geometry.capitalize()}: {population.plan.sentence}" if len(lacking) > 1 else plans[0].sentence
-        for population in lacking
-        if population.plan
+    counts = []
+    advice = []
+    for population in lacking:
+        if plan := population.plan:
+            prefix = f"{population.geometry.capitalize()}: " if len(lacking) > 1 else ""
+            advice.append(prefix + plan.sentence)
+            if plan.more:
+                counts.append(plan.more)
+    return _Shortfall(
+        reason=f"By {first.governing.method} on the {first.geometry} coupons, {why[:1].lower()}{why[1:]}",
+        more_coupons=sum(counts) if len(counts) == len(lacking) else None,
+        advice=" ".join(advice),
     )
-    return reason, sum(counts) if len(counts) == len(lacking) else None, advice

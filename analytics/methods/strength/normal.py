@@ -38,9 +38,9 @@ def fleet_factor(n: int, pads: int, confidence: float, double_lap: bool = False)
 
 @lru_cache(maxsize=16)
 def _sampling_distribution(n: int, double_lap: bool) -> tuple[Floats, Floats, Floats]:
-    """Nodes and weights of the trapezoid rule over E₀ and ln s₀. Few coupons spread them wide, so need more."""
+    """Nodes and weights of the trapezoid rule over E₀ and ln s₀."""
     centre, spread = (LESSER_MEAN, LESSER_SD) if double_lap else (0.0, 1.0)
-    across, along = (65, 256) if n < 12 else (41, 128) if n < 100 else (25, 48)
+    across, along = _grid_size(n)
     half = (n - 1) / 2
     low, high = (math.sqrt(inverse(half, TAIL) / half) for inverse in (special.gammaincinv, special.gammainccinv))
     means = np.tile(centre + spread / math.sqrt(n) * np.linspace(-8, 8, across), along)
@@ -55,6 +55,15 @@ def _sampling_distribution(n: int, double_lap: bool) -> tuple[Floats, Floats, Fl
     return means[kept], deviations[kept], weights[kept]
 
 
+def _grid_size(n: int) -> tuple[int, int]:
+    """The count of nodes over E₀, and over ln s₀. Few coupons spread them wide, so need more."""
+    if n < 12:
+        return 65, 256
+    if n < 100:
+        return 41, 128
+    return 25, 48
+
+
 def _typical_residuals(n: int) -> tuple[Floats, Floats]:
     """Values of (x − E₀)/s₀ in a typical double-lap sample, and how many coupons each stands for.
 
@@ -62,7 +71,8 @@ def _typical_residuals(n: int) -> tuple[Floats, Floats]:
     stand for all, and no random numbers are needed. docs/validation.md compares the result with a simulation.
     """
     if n <= 40:
-        values, counts = -special.ndtri(np.sqrt((np.arange(n) + 0.625) / (n + 0.25))), np.ones(n)
+        values = -special.ndtri(np.sqrt((np.arange(n) + 0.625) / (n + 0.25)))
+        counts = np.ones(n)
     else:
         values, counts = np.polynomial.hermite_e.hermegauss(24)
         counts = counts * special.ndtr(-values)

@@ -17,21 +17,29 @@ from analytics.methods.strength.sample import Sample
 
 @dataclass(frozen=True)
 class Outliers:
-    """Serials. `by_chance` stand out in their own mix, but by no more than so many coupons would scatter."""
+    """The serials of the coupons that the screens picked out.
+
+    Those `by_chance` stand out in their own mix, but by no more than so many coupons would scatter.
+    """
 
     flagged: tuple[str, ...]
     by_chance: tuple[str, ...]
 
 
 def sort_outliers(sample: Sample, diagnostics: Sequence[Diagnostic]) -> Outliers:
+    """Flag the outliers of the whole population, and those of a mix that are too far out for chance."""
     picked = {diagnostic.name: diagnostic.outliers for diagnostic in diagnostics}
     within = picked["mnr_within_mixes"]
-    flagged = dict.fromkeys([*picked["mnr"], *(_far_from_their_mix(sample, set(within)) if within else ())])
+    far = _far_from_their_mix(sample, set(within)) if within else []
+    flagged = dict.fromkeys([*picked["mnr"], *far])
     return Outliers(tuple(flagged), tuple(serial for serial in within if serial not in flagged))
 
 
 def _far_from_their_mix(sample: Sample, suspects: set[str]) -> list[str]:
-    """Chauvenet's criterion: under half a coupon of the whole population is expected so far from its mix's others."""
+    """The suspects that meet Chauvenet's criterion.
+
+    That is, under half a coupon of the whole population is expected so far from the others of its mix.
+    """
     values, batches = sample.relative, sample.batches
     suspect = np.array([serial in suspects for serial in sample.serials])
     kept = (batches >= 0) & ~suspect
@@ -40,9 +48,11 @@ def _far_from_their_mix(sample: Sample, suspects: set[str]) -> list[str]:
     means = np.bincount(batches[kept], values[kept]) / sizes
     freedom = int(kept.sum()) - sizes.size
     deviation = math.sqrt(float(((values[kept] - means[batches[kept]]) ** 2).sum()) / freedom)
-    reach = -float(special.stdtrit(freedom, 1 / (4 * int((batches >= 0).sum())))) * deviation
-    return [
-        sample.serials[place]
-        for place in np.flatnonzero(suspect).tolist()
-        if abs(values[place] - means[batches[place]]) > reach * math.sqrt(1 + 1 / sizes[batches[place]])
-    ]
+    with_a_mix = int((batches >= 0).sum())
+    reach = -float(special.stdtrit(freedom, 1 / (4 * with_a_mix))) * deviation
+    far = []
+    for place in np.flatnonzero(suspect).tolist():
+        mix = batches[place]
+        if abs(values[place] - means[mix]) > reach * math.sqrt(1 + 1 / sizes[mix]):
+            far.append(sample.serials[place])
+    return far

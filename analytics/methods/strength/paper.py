@@ -9,7 +9,7 @@ from analytics.methods.strength.sample import NoAnswer, Sample
 
 
 def paper_limit(sample: Sample, pads: int, *, as_printed: bool) -> float:
-    """L = E − T(p, n−1)·s/√n − T(p, ν)·s, with p = 1 − 1/m.
+    """The paper's limit for m pads: L = E − T(p, n−1)·s/√n − T(p, ν)·s, with p = 1 − 1/m.
 
     The paper's Eq. 1 prints ν = m − 1. Its tensile results come from ν = min(n, m) − 1.
     """
@@ -40,5 +40,6 @@ def _double_lap_limit(sample: Sample, pads: int) -> float:
 
 
 def _student(pads: int, freedom: int) -> float:
+    """The paper's T(p, ν): Student's quantile at p = 1 − 1/m."""
     # From the lower tail, because 1 − 1/m loses digits.
     return -float(special.stdtrit(freedom, 1 / pads))

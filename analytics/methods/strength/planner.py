@@ -1,6 +1,7 @@
 """How many coupons a target limit would likely need, if more coupons turn out like today's."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,16 +10,19 @@ from scipy import special
 
 from analytics.methods.strength.inputs import FLEET_METHODS, Settings, require_positive
 from analytics.methods.strength.limits import DISTRIBUTIONS, governing_methods, strength_limit
-from analytics.methods.strength.sample import LEAST_FAILURES, NoAnswer, Sample, counted
+from analytics.methods.strength.sample import LEAST_FAILURES, NoAnswer, Sample
 from analytics.methods.strength.weibull import fit_weibull
-from analytics.methods.strength.wording import stress
+from analytics.methods.strength.wording import counted, stress
 
 MOST_COUPONS = 10_000
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`coupons` counts failures in all, and `more` those still to pull. Both are None where no count would do."""
+    """An estimate of the coupons that a limit would need.
+
+    `coupons` counts failures in all, and `more` those still to pull. Both are None where no count would do.
+    """
 
     target_mpa: float | None
     coupons: int | None
@@ -34,7 +38,8 @@ def plan_coupons(sample: Sample, settings: Settings, target_mpa: float | None = 
     """
     if target_mpa is not None:
         require_positive("target_mpa", target_mpa)
-    methods, today = governing_methods(sample, settings.governing), sample.failures.size
+    methods = governing_methods(sample, settings.governing)
+    today = sample.failures.size
     goal = "a usable limit" if target_mpa is None else f"a limit of at least {stress(target_mpa)}"
 
     def reaches(method: str, coupons: Sample, shift: float = 0.0) -> bool:
@@ -59,28 +64,38 @@ def plan_coupons(sample: Sample, settings: Settings, target_mpa: float | None = 
     n, most = (LEAST_FAILURES, today) if reached else (today + 1, MOST_COUPONS)
     # Each limit rises with n, so each method's search starts where the one before ended.
     for method in methods:
-        step = 1
-        while n <= most and not would_reach(method, probe := min(n + step - 1, most)):
-            n, step = probe + 1, 2 * step
-        if n <= most:
-            n += bisect_left(range(n, probe), True, key=partial(would_reach, method))
+        n = _least_count(partial(would_reach, method), n, most)
     if reached:
         return Plan(target_mpa, min(n, today), 0, f"Today's {counted(today, 'failure')} already give {goal}.")
     if n > most:
         verdict = f"By today's fit, no count of coupons up to {MOST_COUPONS:,} would likely give {goal}."
         return Plan(target_mpa, None, None, verdict)
-    return Plan(
-        target_mpa,
-        n,
-        n - today,
+    sentence = (
         f"About {counted(n - today, 'more coupon')} pulled to failure, {n:,} in all, would likely give {goal}; "
-        "this is an estimate from today's fit.",
+        "this is an estimate from today's fit."
     )
+    return Plan(target_mpa, coupons=n, more=n - today, sentence=sentence)
+
+
+def _least_count(is_enough: Callable[[int], bool], least: int, most: int) -> int:
+    """The least count in a range that is enough, or one past the range.
+
+    Large counts are slow to try, so the search goes up in steps that double, and then halves the last step.
+    """
+    step = 1
+    while least <= most:
+        probe = min(least + step - 1, most)
+        if is_enough(probe):
+            return least + bisect_left(range(least, probe), True, key=is_enough)
+        least = probe + 1
+        step *= 2
+    return least
 
 
 def _projected(sample: Sample, distribution: str, n: int) -> tuple[Sample, float]:
     """n ideal coupons with today's fit, and how far they were shifted up to keep them all above zero."""
-    shares, shift = (np.arange(n) + 0.5) / n, 0.0
+    shares = (np.arange(n) + 0.5) / n
+    shift = 0.0
     if distribution == "weibull":
         z = fit_weibull(-np.log1p(-shares), np.empty(0)).z
         values = np.exp(np.clip(sample.weibull.log_scale + z / sample.weibull.shape, -700, 700))
@@ -93,4 +108,4 @@ def _projected(sample: Sample, distribution: str, n: int) -> tuple[Sample, float
         else:
             shift = max(0.0, sample.sd * (1 - float(z[0])) - sample.mean)
             values = sample.mean + shift + sample.sd * z
-    return Sample(values, np.empty(0), np.empty(0), sample.double_lap), shift
+    return Sample(values, run_outs=np.empty(0), fixture=np.empty(0), double_lap=sample.double_lap), shift

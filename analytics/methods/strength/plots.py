@@ -32,22 +32,20 @@ def limit_curves(sample: Sample, settings: Settings, pads: Sequence[int] | None 
         own = settings.pads or 3
         steps = [first * 10**power for power in range(9) for first in (3, 10)]
         pads = sorted({own, *(step for step in steps if step <= max(100_000, own))})
-    return tuple(
-        LimitCurve(
-            method,
-            tuple(pads),
-            tuple(strength_limit(method, sample, pads=m, confidence=settings.confidence).limit_mpa for m in pads),
-        )
-        for method in FLEET_METHODS
-        if method in settings.methods
-    )
+    curves = []
+    for method in FLEET_METHODS:
+        if method in settings.methods:
+            limits = [strength_limit(method, sample, pads=count, confidence=settings.confidence) for count in pads]
+            curves.append(LimitCurve(method, tuple(pads), tuple(limit.limit_mpa for limit in limits)))
+    return tuple(curves)
 
 
 @dataclass(frozen=True)
 class ProbabilityPlot:
-    """Draw `score` against `strength_mpa`, on a logarithmic strength axis if `log_strength`, where the fit is straight.
+    """The failures and their fit, on paper that makes the fit straight.
 
-    `tick_probability` labels the score axis at `tick_score`. Without a fit, the line is empty and `reason` says why.
+    Draw `score` against `strength_mpa`, on a logarithmic strength axis if `log_strength`. `tick_probability` labels
+    the score axis at `tick_score`. Without a fit, the line is empty and `reason` says why.
     """
 
     distribution: str
@@ -75,7 +73,8 @@ def probability_plot(sample: Sample, distribution: str) -> ProbabilityPlot:
     def score(probability: Floats) -> Floats:
         return np.log(-np.log1p(-probability)) if weibull else special.ndtri(probability)
 
-    probability = _positions(sample.failures, np.sort(sample.censored) if weibull else sample.run_outs)
+    censored = np.sort(sample.censored) if weibull else sample.run_outs
+    probability = _positions(sample.failures, censored)
     ends = line = np.empty(0)
     reason = None
     try:
@@ -102,6 +101,7 @@ def probability_plot(sample: Sample, distribution: str) -> ProbabilityPlot:
 
 
 def _positions(failures: Floats, censored: Floats) -> Floats:
+    """The share of the population that is estimated to be weaker than each failure."""
     n = failures.size + censored.size
     at_risk = n - np.arange(failures.size) - np.searchsorted(censored, failures, side="left")
     ranks = (n + 1) * (1 - np.cumprod(at_risk / (at_risk + 1)))

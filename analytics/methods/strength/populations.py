@@ -17,7 +17,10 @@ from process.rules.specimens import GEOMETRIES, LOADS, PROCESS_FAULTS
 
 @dataclass(frozen=True)
 class Population:
-    """`n` counts every coupon; the mean and deviation are those of the failures. `plan` is set if there is no limit."""
+    """The limits, checks and cautions of the coupons of one load and geometry.
+
+    `n` counts every coupon; the mean and deviation are those of the failures. `plan` is set if there is no limit.
+    """
 
     load: str
     geometry: str
@@ -48,9 +51,11 @@ def by_population(coupons: Iterable[Coupon]) -> dict[tuple[str, str], list[Coupo
     return {key: members for key, members in groups.items() if members}
 
 
-def describe(coupons: Sequence[Coupon], settings: Settings) -> Population:
+def analyse_population(coupons: Sequence[Coupon], settings: Settings) -> Population:
+    """Every limit and check, for coupons that have one load and geometry."""
     sample = Sample.of_coupons(coupons)
-    failures, methods = sample.failures.size, governing_methods(sample, settings.governing)
+    failures = sample.failures.size
+    methods = governing_methods(sample, settings.governing)
     limits = {
         method: strength_limit(
             method, sample, pads=settings.pads, confidence=settings.confidence, content=settings.content

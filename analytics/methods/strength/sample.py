@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from analytics.methods.strength.inputs import Coupon
 from analytics.methods.strength.roots import Floats
 from analytics.methods.strength.weibull import WeibullFit, fit_weibull
+from analytics.methods.strength.wording import counted
 from process.rules.errors import Invalid
 from process.rules.specimens import DOUBLE_LAP
 
@@ -24,16 +25,16 @@ class NoAnswer(Exception):
 
 
 def has_scatter(ascending: Floats) -> bool:
+    """Whether the strongest and the weakest differ by more than rounding."""
     return bool(ascending.size and ascending[-1] - ascending[0] > RESOLUTION * ascending[-1])
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('x') else 's'}"
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Make one with `Sample.of` or `Sample.of_coupons`. `failures` ascend, and `mixes` and `serials` follow them."""
+    """The strengths of one population, in MPa. Make one with `Sample.of` or `Sample.of_coupons`.
+
+    `failures` ascend, and `mixes` and `serials` follow them.
+    """
 
     given: Floats
     run_outs: Floats
@@ -59,12 +60,12 @@ class Sample:
             if labels is not None and len(labels) != values.size:
                 raise Invalid(f"There are {len(labels)} for {counted(values.size, 'failure')}.", field=name)
         return cls(
-            values,
-            np.sort(_strengths("run_outs", run_outs)),
-            np.sort(_strengths("fixture", fixture)),
-            double_lap,
-            () if mixes is None else tuple(mixes),
-            () if serials is None else tuple(serials),
+            given=values,
+            run_outs=np.sort(_strengths("run_outs", run_outs)),
+            fixture=np.sort(_strengths("fixture", fixture)),
+            double_lap=double_lap,
+            given_mixes=() if mixes is None else tuple(mixes),
+            given_serials=() if serials is None else tuple(serials),
         )
 
     @classmethod
@@ -90,12 +91,16 @@ class Sample:
 
     @cached_property
     def mixes(self) -> tuple[str | None, ...]:
-        names = [None if mix is None else str(mix) or None for mix in self.given_mixes]
-        return tuple(names[place] if names else None for place in self._order)
+        if not self.given_mixes:
+            return (None,) * self.given.size
+        names = ["" if mix is None else str(mix) for mix in self.given_mixes]
+        return tuple(names[place] or None for place in self._order)
 
     @cached_property
     def serials(self) -> tuple[str, ...]:
-        return tuple(self.given_serials[place] if self.given_serials else str(place + 1) for place in self._order)
+        if not self.given_serials:
+            return tuple(str(place + 1) for place in self._order)
+        return tuple(self.given_serials[place] for place in self._order)
 
     @cached_property
     def _order(self) -> list[int]:
@@ -126,10 +131,12 @@ class Sample:
     @cached_property
     def batches(self) -> NDArray[np.intp]:
         """Each failure's mix as 0, 1, 2…, or −1 if it names none."""
-        numbers: dict[str, int] = {}
-        return np.array([numbers.setdefault(mix, len(numbers)) if mix else -1 for mix in self.mixes], dtype=np.intp)
+        named = dict.fromkeys(mix for mix in self.mixes if mix)
+        numbers = {mix: number for number, mix in enumerate(named)}
+        return np.array([numbers[mix] if mix else -1 for mix in self.mixes], dtype=np.intp)
 
     def require_fit(self, least: int = LEAST_FAILURES) -> None:
+        """Raise `NoAnswer` unless there are enough failures, and they differ."""
         if self.failures.size < least:
             raise NoAnswer(
                 f"It takes at least {least} failures, and these coupons have {self.failures.size or 'none'}."

@@ -21,6 +21,8 @@ TAIL = 1e-13
 
 @dataclass(frozen=True, eq=False)
 class WeibullFit:
+    """A fitted Weibull distribution, with the count of failures and each coupon's z."""
+
     shape: float
     log_scale: float
     failures: int
@@ -46,9 +48,9 @@ class WeibullFit:
         log_hazard = math.log(-math.log(content))
 
         def risk(q: float) -> float:
-            return float(
-                weights @ special.gammaincc(self.failures, np.exp(np.minimum(log_hazard + log_g - q * v, 700)))
-            )
+            # Capped, so that the exponential does not overflow.
+            exponent = np.minimum(log_hazard + log_g - q * v, 700)
+            return float(weights @ special.gammaincc(self.failures, np.exp(exponent)))
 
         return self._stress(solve_rising(lambda q: risk(q) - (1 - confidence), log_hazard))
 
@@ -69,7 +71,7 @@ class WeibullFit:
 
 
 def fit_weibull(failures: Floats, censored: Floats) -> WeibullFit:
-    """Maximum likelihood, in logs so that no unit or shape overflows. The failures must not all be equal."""
+    """The fit of greatest likelihood, found in logs so that nothing overflows. The failures must not all be equal."""
     r = failures.size
     logs = np.log(np.concatenate([failures, censored]))
     top = logs.max()

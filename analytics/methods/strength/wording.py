@@ -5,6 +5,14 @@ from collections.abc import Sequence
 SERIALS_SHOWN = 5
 
 
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: 1 coupon, 2,214 pads, 3 mixes."""
+    if count == 1:
+        return f"{count:,} {noun}"
+    ending = "es" if noun.endswith("x") else "s"
+    return f"{count:,} {noun}{ending}"
+
+
 def digits(value: float) -> str:
     """Three decimals, as the published limits have, or four significant digits below 1."""
     return f"{value:,.3f}" if 1 <= abs(value) < 1e9 else f"{value:.4g}"
@@ -19,10 +27,12 @@ def percent(share: float) -> str:
 
 
 def signed_percent(share: float) -> str:
-    """Never rounds a shortfall to zero."""
+    """A share as a percentage with its sign. It never rounds a shortfall to zero."""
     return f"{100 * share:+,.0f} %" if abs(share) >= 0.1 else f"{100 * share:+.2g} %"
 
 
-def listed(serials: Sequence[str]) -> str:
+def first_serials(serials: Sequence[str]) -> str:
+    """The first few serials, and a count of the rest."""
+    shown = ", ".join(serials[:SERIALS_SHOWN])
     rest = len(serials) - SERIALS_SHOWN
-    return ", ".join(serials[:SERIALS_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
+    return f"{shown} and {rest:,} more" if rest > 0 else shown

@@ -3,7 +3,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from process.readers import level, read_profile
+from process.readers import level_trace, read_profile
 from tests.process.readers import building
 from tests.process.readers.building import has_note, lines
 
@@ -32,7 +32,7 @@ def trace(etched, tilt=40):
 @pytest.mark.parametrize("tilt", [0, 40, -300])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_step_and_roughness_are_found_whatever_the_tilt(shape, tilt):
-    found = level(X, trace(SHAPES[shape], tilt))
+    found = level_trace(X, trace(SHAPES[shape], tilt))
     assert found.step_um == pytest.approx(28.5, rel=0.003)
     assert found.roughness_um == pytest.approx(RA, rel=0.03)
     assert found.levelled_um[SHAPES[shape] == 0] == pytest.approx(0, abs=0.2)
@@ -42,7 +42,7 @@ def test_the_step_and_roughness_are_found_whatever_the_tilt(shape, tilt):
 def test_dust_neither_passes_for_the_step_nor_falls_in_a_region(place):
     heights = trace(X > 1)
     heights[place : place + 40] += 150
-    assert level(X, heights).step_um == pytest.approx(28.5, rel=0.003)
+    assert level_trace(X, heights).step_um == pytest.approx(28.5, rel=0.003)
 
 
 def test_the_regions_can_be_chosen_in_either_order():

@@ -1,5 +1,7 @@
 """The Western Electric rules. A pattern is signalled at each point that completes it and is part of it."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,12 +14,20 @@ SIGNALS = {
     "eight_on_one_side": "Eight in a row on one side of the centre",
 }
 
-# Sigmas from the centre, points that must lie beyond them, and among how many in a row.
+
+class _Run(NamedTuple):
+    """`needed` points beyond so many `sigmas` from the centre, `among` so many in a row."""
+
+    sigmas: int
+    needed: int
+    among: int
+
+
 _PATTERNS = {
-    "beyond_limits": (3, 1, 1),
-    "two_of_three": (2, 2, 3),
-    "four_of_five": (1, 4, 5),
-    "eight_on_one_side": (0, 8, 8),
+    "beyond_limits": _Run(sigmas=3, needed=1, among=1),
+    "two_of_three": _Run(sigmas=2, needed=2, among=3),
+    "four_of_five": _Run(sigmas=1, needed=4, among=5),
+    "eight_on_one_side": _Run(sigmas=0, needed=8, among=8),
 }
 # A point on a line is not beyond it, whichever way its last digit was rounded.
 _ON_THE_LINE = 1e-9
@@ -27,13 +37,17 @@ def find_signals(scores: Floats, *, runs: bool) -> tuple[tuple[str, ...], ...]:
     """The signals of each point, given in sigmas from the centre. NaN neither signals nor breaks a run."""
     present = np.flatnonzero(~np.isnan(scores))
     signals: list[tuple[str, ...]] = [()] * len(scores)
-    for name in _PATTERNS if runs else ["beyond_limits"]:
-        for place in present[_completes(scores[present], name) | _completes(-scores[present], name)].tolist():
+    names = list(_PATTERNS) if runs else ["beyond_limits"]
+    for name in names:
+        above = _completes(scores[present], name)
+        below = _completes(-scores[present], name)
+        for place in present[above | below].tolist():
             signals[place] += (name,)
     return tuple(signals)
 
 
 def _completes(scores: Floats, name: str) -> NDArray[np.bool_]:
+    """Whether each point completes this pattern above the centre."""
     sigmas, needed, among = _PATTERNS[name]
     beyond = scores > sigmas + _ON_THE_LINE
     running = np.concatenate([np.zeros(among), np.cumsum(beyond)])

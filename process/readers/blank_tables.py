@@ -21,10 +21,11 @@ TEMPLATE_KINDS = tuple(_HEADERS)
 
 
 def template_header(kind: str, fields: Sequence[PadField] = ()) -> list[str]:
-    """`fields` are those of the step, for `pad_values`."""
+    """The headings of a blank table. `fields` are those of the step, for `pad_values`."""
     return [*_HEADERS[kind].split(), *map(_heading, fields)]
 
 
 def _heading(field: PadField) -> str:
+    """A field's key, with its unit unless the key ends in it."""
     unit = find_unit(field.unit)
     return field.key if unit in (None, parse_header(field.key).unit) else f"{field.key} ({field.unit})"
