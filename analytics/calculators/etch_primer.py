@@ -145,7 +145,7 @@ def _etch_plot(etches: tuple[Etch, ...]) -> Figure:
         traces.append(estimate | {"showlegend": False})
     needs = {etch.grain: etch.needed_um for etch in etches}
     for grain, needed_um in needs.items():
-        traces.append(plots.level_trace(f"Needed for the {grain} grain", cycles, needed_um, _GRAIN_DASHES[grain]))
+        traces.append(plots.level_line(f"Needed for the {grain} grain", cycles, needed_um, _GRAIN_DASHES[grain]))
     return plots.line_figure(traces, "Cycles", "Depth, µm", dtick=1 + most_cycles // 12)
 
 

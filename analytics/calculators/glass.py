@@ -166,5 +166,5 @@ def _plot(answer: GlassAnswer, curve: Series, at: float, x_title: str) -> Figure
         plots.point_trace("This case", at, answer.design_strength_mpa),
     ]
     if answer.glass.rule_of_thumb_mpa:
-        traces.append(plots.level_trace("Rule of thumb", curve.x, answer.glass.rule_of_thumb_mpa))
+        traces.append(plots.level_line("Rule of thumb", curve.x, answer.glass.rule_of_thumb_mpa))
     return plots.line_figure(traces, x_title, "Design strength, MPa", type="log", dtick=1, exponentformat="power")

@@ -80,9 +80,9 @@ class LowStressCalculator(Calculator):
         thicknesses = [None if athermal is None else athermal + answer.allowance_mm for athermal in curve.y]
         traces = [
             plots.line_trace("With the allowance", curve.x, thicknesses),
-            plots.level_trace("Thinnest for epoxy", curve.x, EPOXY_THICKNESS.low),
+            plots.level_line("Thinnest for epoxy", curve.x, EPOXY_THICKNESS.low),
             plots.point_trace("This joint", answer.joint.poisson, answer.thickness_mm),
         ]
         if max(filter(None, thicknesses)) > EPOXY_THICKNESS.high / 2:
-            traces.append(plots.level_trace("Thickest for epoxy", curve.x, EPOXY_THICKNESS.high, "dot"))
+            traces.append(plots.level_line("Thickest for epoxy", curve.x, EPOXY_THICKNESS.high, "dot"))
         return {"poisson_plot": plots.line_figure(traces, "Poisson's ratio ν", "Thickness, mm")}

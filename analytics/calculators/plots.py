@@ -11,7 +11,7 @@ def line_trace(name: str, x: Sequence[float], y: Sequence[float | None], **style
     return {"name": name, "x": x, "y": y, "mode": "lines", "line": style}
 
 
-def level_trace(name: str, x: Sequence[float], height: float, dash: str = "dash") -> Figure:
+def level_line(name: str, x: Sequence[float], height: float, dash: str = "dash") -> Figure:
     """A value to compare with, drawn across the span of `x`."""
     return line_trace(name, [x[0], x[-1]], [height, height], color="#55626f", dash=dash, width=1.5)
 

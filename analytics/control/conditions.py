@@ -15,7 +15,7 @@ from process.travelers.pad_work import undone_pads
 MIX_AGE = "mix_age_minutes"
 
 
-class Bonding(NamedTuple):
+class CountedBond(NamedTuple):
     """One record of a bond, with the pads for which it counts."""
 
     mix_id: int
@@ -73,13 +73,13 @@ def mix_conditions(fleet: Fleet, fields: Iterable[ChartedField]) -> dict[tuple[i
     return means.means()
 
 
-def _bondings(fleet: Fleet) -> dict[int, dict[int, Bonding]]:
+def _bondings(fleet: Fleet) -> dict[int, dict[int, CountedBond]]:
     """By traveler and record, the fleet's bonds that count and name a mix."""
     records = Record.objects.filter(traveler__segment__fleet=fleet, mix__isnull=False)
     undone = undone_pads(records.values_list("traveler", flat=True))
-    bondings: dict[int, dict[int, Bonding]] = defaultdict(dict)
+    bondings: dict[int, dict[int, CountedBond]] = defaultdict(dict)
     rows = records.values_list("pk", "traveler", "pads", "mix", "mix__mixed_at", "performed_at")
     for record, traveler, attempts, mix_id, mixed_at, bonded_at in rows:
         if pads := attempts.keys() - undone.get(record, ()):
-            bondings[traveler][record] = Bonding(mix_id, pads, (bonded_at - mixed_at).total_seconds() / 60)
+            bondings[traveler][record] = CountedBond(mix_id, pads, (bonded_at - mixed_at).total_seconds() / 60)
     return dict(bondings)

@@ -66,7 +66,7 @@ class FleetJsonLines(FleetEndpoint):
 
 
 class NewPackage(Body):
-    """It takes no field."""
+    """A request for a data package. It takes no field."""
 
 
 class PackageRequestEndpoint(Endpoint):

@@ -48,7 +48,7 @@ def calibrations() -> FoundItems:
 
 
 def qualifications() -> FoundItems:
-    """Those that end about now and have not been renewed."""
+    """The qualifications that end about now and have not been renewed."""
 
     def describe(pk: int, username: str, step: str, last_day: date, simulated: bool) -> ActionItem:
         return ActionItem(username, f"{step}, {_ends(last_day)}", reverse("qualification", args=[pk]), None, simulated)

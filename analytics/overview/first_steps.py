@@ -41,7 +41,7 @@ def first_steps(actor: Any) -> tuple[FirstStep, ...]:
     steps = newest_version(fleet.recipe if fleet else SHIPPED).definition.in_order
 
     def step(key: str, title: str, text: str, needs: May, page: str, state: bool | list[str]) -> FirstStep:
-        """`state` is whether it is done, or what is missing."""
+        """One step of setting up. `state` is whether it is done, or what is missing."""
         if isinstance(state, list):
             missing, done = tuple(state), not state
         else:

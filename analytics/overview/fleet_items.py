@@ -118,7 +118,7 @@ class FleetItems:
         return FoundItems(rows, self.describe_mix)
 
     def mixes_without_coupons(self) -> FoundItems:
-        """Those under pads, and then the new ones that no record names."""
+        """The mixes that lack a witness: those under pads, and then the new ones that no record names."""
         used = list(self.unwitnessed[False].items())
         unused = _new_mixes_without_pads_or_coupons() if self.with_unused_mixes else []
         items = [self.describe_mix(mix, fleet_id, serials) for (fleet_id, mix), serials in used[: self.most]]

@@ -114,7 +114,7 @@ def _per_week(finished: Sequence[datetime]) -> float:
 
 
 def _weeks(finished: Sequence[datetime]) -> tuple[Week, ...]:
-    """From the first segment's week to this one, with the weeks in which none was finished."""
+    """Every week from the first segment's to this one, including those in which none was finished."""
     if not finished:
         return ()
     zone = timezone.get_current_timezone()

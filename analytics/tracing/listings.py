@@ -15,6 +15,7 @@ from process.fleets.models import Segment
 from process.travelers.pad_work import undone_pads
 from process.travelers.states import TravelerStatus
 from process.web.listing import Column, Listing
+from process.web.shapes import ListedRow
 
 AT_ONCE = 500
 # The columns of the export of pads that come from the record, each with its path.
@@ -68,7 +69,7 @@ class TouchedSegments(Listing):
         segments = Segment.objects.filter(traveler__in=self.trace.records().values("traveler"))
         return segments.annotate(released=Q(traveler__release__isnull=False))
 
-    def values(self, rows: QuerySet[Any]) -> list[dict[str, Any]]:
+    def values(self, rows: QuerySet[Any]) -> list[ListedRow]:
         return [dict(zip((column.key for column in self.columns), row, strict=True)) for row in self.stream(rows)]
 
     def stream(self, rows: QuerySet[Any]) -> Iterator[tuple[Any, ...]]:
@@ -84,7 +85,7 @@ class TouchedSegments(Listing):
 class ShownSegments(TouchedSegments):
     """The touched segments as the page shows them, where a cell names every pad in little room."""
 
-    def values(self, rows: QuerySet[Any]) -> list[dict[str, Any]]:
+    def values(self, rows: QuerySet[Any]) -> list[ListedRow]:
         return [row | {key: in_runs(row[key]) for key in ("pads", "reworked_pads")} for row in super().values(rows)]
 
 

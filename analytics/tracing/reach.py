@@ -18,7 +18,7 @@ from process.travelers.states import TravelerStatus
 
 
 @dataclass
-class Touched:
+class TouchedSegment:
     """What a trace touched on one segment. `in_place` holds the pads for which some of that work still counts."""
 
     pads: set[str] = field(default_factory=set)
@@ -31,11 +31,11 @@ class Touched:
         return self.in_place or self.pads
 
 
-def touched(trace: Trace, travelers: list[int] | None = None) -> dict[int, Touched]:
+def touched(trace: Trace, travelers: list[int] | None = None) -> dict[int, TouchedSegment]:
     """What a trace touched, by traveler: on a list of their ids, or on all."""
     records = trace.records(travelers)
     undone = undone_pads(records.values_list("traveler", flat=True) if travelers is None else travelers)
-    found: dict[int, Touched] = defaultdict(Touched)
+    found: dict[int, TouchedSegment] = defaultdict(TouchedSegment)
     rows = records.order_by("performed_at", "pk").values_list("pk", "traveler", "step", "pads", "performed_at")
     for record, traveler, step, pads, at in rows:
         each = found[traveler]

@@ -21,6 +21,7 @@ from process.people.sign_in import Signature
 from process.quality.models import Nonconformance
 from process.quality.services import give_disposition
 from process.supplies.services import add_mix
+from process.travelers.entries import PadValues
 from process.travelers.services.corrections import correct_record
 from process.travelers.states import Outcome
 
@@ -148,7 +149,7 @@ def _work_tmt(segment: SimulatedSegment, number: int, steps: list[str]) -> None:
     for step in steps:
         record = segment.record(step, planted=TMT_PLANTED.get((number, step))).record
         if record.result == Outcome.REPEAT:
-            pads = [{"pad": "A04", "values": {"dx_mm": 0.041}}]
+            pads: list[PadValues] = [{"pad": "A04", "values": {"dx_mm": 0.041}}]
             correct_record(
                 segment=segment.serial, record=record.id, pads=pads, reason="Slipped a digit", actor=segment.operator
             )

@@ -15,8 +15,9 @@ from process.fleets.models import Fleet
 from process.people.models import User
 from process.supplies.models import Instrument, Lot
 from process.supplies.services import add_instrument, add_lot, add_mix
+from process.travelers.entries import PadValues
 from process.travelers.services.recording import StoredWork, record_step
-from process.travelers.services.segments import start_segments
+from process.travelers.services.segments import SegmentEntry, start_segments
 
 # The hours from the step before.
 HOURS = {"mask": 0, "etch": 3, "clean": 20, "prime": 1, "locate": 1.5, "bond": 1, "cure": 169, "inspect": 3}
@@ -95,7 +96,7 @@ class SimulatedSegment:
 
     def start(self, position: str | None) -> None:
         """Start its traveler. A spare has no `position`."""
-        row = {"serial": self.serial, "fleet": self.fleet.code, "final_grit_um": 9.0, "position": position}
+        row = SegmentEntry(serial=self.serial, fleet=self.fleet.code, final_grit_um=9.0, position=position)
         start_segments(rows=[row], actor=person("engineer"))
 
     def work(self, steps: Iterable[str], pads: Iterable[str] | None = None) -> None:
@@ -111,7 +112,7 @@ class SimulatedSegment:
         simulated = self._simulate(step)
         # Pads of one segment share an offset, as they do in a real shop.
         means = {key: self._near(scatter.mean, scatter.between, 9) for key, scatter in simulated.scattered.items()}
-        entries = []
+        entries: list[PadValues] = []
         for pad in pads or self.fleet.pad_pattern.pads:
             readings = dict(simulated.fixed)
             for key, scatter in simulated.scattered.items():

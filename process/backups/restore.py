@@ -59,7 +59,10 @@ def restore(path: Path) -> BackupManifest:
 
 
 def _refuse_unless_empty() -> None:
-    """With no user there can be no record, only the shipped data that every start installs."""
+    """Refuse to restore over records.
+
+    With no user there can be no record, only the shipped data that every start installs.
+    """
     present = set(connection.introspection.table_names())
     ours = {*connection.introspection.django_table_names(), "django_migrations"}
     users = get_user_model()
@@ -78,7 +81,7 @@ def _drop_tables() -> None:
 
 
 def _create_tables(manifest: BackupManifest) -> None:
-    """As they stood in the release that made the backup. Later migrations then carry its rows forward."""
+    """Make the tables of the release that made the backup. Later migrations then carry its rows forward."""
     executor = MigrationExecutor(connection)
     applied = set(manifest.migrations)
     children = {key: executor.loader.graph.node_map[key].children for key in applied}

@@ -19,7 +19,7 @@ from process.web.api import Endpoint
 from process.web.listing import LARGEST_PAGE, whole_parameter
 from process.web.lists import ListEndpoint
 from process.web.replies import document_reply, row_reply
-from process.web.serializers import Body, Boolean, Code, Text, Whole
+from process.web.serializers import Body, Boolean, Code, Text, WholeNumber
 
 LARGEST_EVENT = 10**18
 
@@ -102,7 +102,7 @@ class WebhookWithSecret(row_reply(Webhooks)):  # type: ignore[misc]
 
 
 class Resend(Body):
-    event = Whole(required=False, min_value=1, help_text="Without it: every event that was not delivered.")
+    event = WholeNumber(required=False, min_value=1, help_text="Without it: every event that was not delivered.")
 
 
 class WebhookEndpoint(Endpoint):

@@ -11,7 +11,7 @@ from process.fleets.models import Fleet
 from process.ledger.chain import content_digest, event_hash
 from process.ledger.jobs import head_number
 from process.ledger.models import GENESIS_HASH, Event
-from process.lookup.kinds import THING_KINDS, Thing
+from process.lookup.kinds import THING_KINDS, LookupItem
 from process.rules.errors import NotFound
 from process.rules.inputs import fold
 from process.rules.roles import May, require
@@ -28,7 +28,7 @@ class LedgerPage(ListPage):
 
 
 @dataclass(frozen=True)
-class StatedTable:
+class ShownTable:
     """The rows of one table that an event states, in words. `count` includes those that are not shown."""
 
     name: str
@@ -68,7 +68,7 @@ def event_page(request: HttpRequest, number: int) -> HttpResponse:
     return render(request, "feed/event.html", context)
 
 
-def _subject(event: Event) -> Thing | None:
+def _subject(event: Event) -> LookupItem | None:
     """The event's subject, if it is of a kind that has a code and a page."""
     kind = THING_KINDS.get(event.subject_type)
     if kind is None:
@@ -78,16 +78,16 @@ def _subject(event: Event) -> Thing | None:
     return kind.thing(row) if row else None
 
 
-def _is_simulated(event: Event, subject: Thing | None) -> bool:
+def _is_simulated(event: Event, subject: LookupItem | None) -> bool:
     if subject and subject.simulated:
         return True
     return Fleet.objects.filter(code=event.fleet, simulated=True).exists()
 
 
-def _stated_table(label: str, columns: list[str], rows: list[list[object]]) -> StatedTable:
+def _stated_table(label: str, columns: list[str], rows: list[list[object]]) -> ShownTable:
     """One table of an event's content. `label` is its model's, such as `supplies.lot`."""
     shown = [[_words(value) for value in row] for row in rows[:ROWS_SHOWN]]
-    return StatedTable(name=label.partition(".")[2], count=len(rows), columns=columns, rows=shown)
+    return ShownTable(name=label.partition(".")[2], count=len(rows), columns=columns, rows=shown)
 
 
 def _words(value: object) -> str:

@@ -11,7 +11,7 @@ from process.rules.roles import May
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
 from process.web.replies import row_reply
-from process.web.serializers import Body, Code, Number, Text, Whole
+from process.web.serializers import Body, Code, Number, Text, WholeNumber
 
 
 class FleetEndpoint(Endpoint):
@@ -26,7 +26,7 @@ class FleetEndpoint(Endpoint):
 
 class FleetChange(Body):
     name = Text(max_length=200)
-    installed_segments = Whole(min_value=1, max_value=MOST_SEGMENTS, help_text="Without spares.")
+    installed_segments = WholeNumber(min_value=1, max_value=MOST_SEGMENTS, help_text="Without spares.")
     recipe = Code(required=False, help_text="A published recipe's code. The default is `pad-bonding`.")
 
 

@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
-from django.utils.html import format_html, format_html_join
+from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from process.readers import Options, parse_boolean
 from process.rules.errors import Fault, Invalid
 from process.web.forms import CodeField
+from process.web.shapes import FormValues
 
 COLUMN, UNIT = "column.", "unit."
 NO_COLUMN = "none"
@@ -17,20 +18,22 @@ AUTOMATIC = "Decide from the file"
 
 
 def choice(label: str, values: Any, blank: str = "", **more: Any) -> forms.ChoiceField:
-    """`values` are words, or a mapping of each to its label."""
+    """An optional choice among `values`, which are words, or a mapping of each word to its label."""
     labels = values if isinstance(values, Mapping) else {value: value for value in values}
     return forms.ChoiceField(label=label, choices=[("", blank), *labels.items()], **{"required": False, **more})
 
 
-class Checkbox(forms.CheckboxInput):
+class RawCheckbox(forms.CheckboxInput):
+    """A checkbox that leaves the text that was sent for its field to read."""
+
     def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
         return data.get(name)
 
 
 class TickField(forms.BooleanField):
-    """Django's own takes a program's `no` for a tick."""
+    """A tick, or a program's true or false. Django's own field takes `no` for a tick."""
 
-    widget = Checkbox(check_test=lambda value: bool(parse_boolean(str(value))) or value == "on")
+    widget = RawCheckbox(check_test=lambda value: bool(parse_boolean(str(value))) or value == "on")
 
     def __init__(self, label: str) -> None:
         super().__init__(label=label, required=False)
@@ -38,7 +41,9 @@ class TickField(forms.BooleanField):
     def to_python(self, value: Any) -> Any:
         if not value:
             return None
-        if (ticked := value == "on" or parse_boolean(value)) is None:
+        if value == "on":
+            return True
+        if (ticked := parse_boolean(value)) is None:
             raise forms.ValidationError("Give true or false.")
         return ticked
 
@@ -51,12 +56,14 @@ class OfferingInput(forms.TextInput):
         self.codes = codes
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        box = super().render(name, value, {**(attrs or {}), "list": f"offers-{name}"}, renderer)
-        options = format_html_join("", '<option value="{}">', ((code,) for code in self.codes))
-        return format_html('{}<datalist id="offers-{}">{}</datalist>', box, name, options)
+        list_id = f"offers-{name}"
+        box = super().render(name, value, {**(attrs or {}), "list": list_id}, renderer)
+        return render_to_string("imports/offering_input.html", {"box": box, "list_id": list_id, "codes": self.codes})
 
 
-class Repeated(forms.TextInput):
+class RepeatableInput(forms.TextInput):
+    """One box, which gives every value that was sent under its name."""
+
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[str]:
         return list(data.getlist(name))
 
@@ -65,15 +72,16 @@ class Repeated(forms.TextInput):
 
 
 class CodesField(forms.Field):
-    """One box on the page, and a name that a program may repeat."""
+    """Codes: one from its box on the page, or several from a program that repeats its name."""
 
-    widget = Repeated(CodeField.widget.attrs)
+    widget = RepeatableInput(CodeField.widget.attrs)
 
     def __init__(self, label: str) -> None:
         super().__init__(label=label, required=False)
 
     def to_python(self, value: Any) -> list[str]:
-        return [code for text in value or () if (code := CodeField(required=False).clean(text))]
+        codes = [CodeField(required=False).clean(text) for text in value or ()]
+        return [code for code in codes if code]
 
 
 class ChoicesForm(forms.Form):
@@ -95,8 +103,8 @@ class ChoicesForm(forms.Form):
             if name.startswith((COLUMN, UNIT)):
                 self.fields[name] = forms.CharField(required=False, max_length=200)
 
-    def values(self) -> dict[str, Any]:
-        """Those that are given and well formed."""
+    def values(self) -> FormValues:
+        """The values that are given and well formed."""
         self.is_valid()
         return {name: value for name, value in self.cleaned_data.items() if value not in (None, "", [])}
 
@@ -106,14 +114,20 @@ class ChoicesForm(forms.Form):
 
     def options(self) -> Options:
         values = self.values()
-        columns = {meaning: _column(text) for meaning, text in under(COLUMN, values).items()}
-        settings: dict[str, Any] = {name: values.get(name) for name in self.base_fields}
-        return Options(columns=columns, units=under(UNIT, values), **settings)
+        columns = {meaning: _column(text) for meaning, text in _with_prefix(COLUMN, values).items()}
+        settings: FormValues = {name: values.get(name) for name in self.base_fields}
+        return Options(columns=columns, units=_with_prefix(UNIT, values), **settings)
 
 
-def under(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
+def _with_prefix(prefix: str, values: FormValues) -> dict[str, str]:
+    """The values whose names have this prefix, by the rest of their names."""
     return {name.removeprefix(prefix): value for name, value in values.items() if name.startswith(prefix)}
 
 
 def _column(text: str) -> int | str | None:
-    return None if text == NO_COLUMN else int(text) if text.isascii() and text.isdigit() else text
+    """A chosen column: its index, its header, or None for one that is not in the file."""
+    if text == NO_COLUMN:
+        return None
+    if text.isascii() and text.isdigit():
+        return int(text)
+    return text

@@ -15,7 +15,7 @@ from process.recipes.definition import Schedule
 
 
 @dataclass(frozen=True)
-class Judged:
+class JudgedSchedule:
     """One schedule against a log. `hours` has each stage's, rounded down to the second decimal unless it is met."""
 
     schedule: Schedule
@@ -23,11 +23,13 @@ class Judged:
 
     @property
     def hours(self) -> list[float]:
-        floored = [math.floor(round(hours * 100, 6)) / 100 for hours in self.progress.hours]
-        pairs = zip(floored, self.progress.hours, self.schedule.stages, strict=True)
-        return [
-            max(low, stage.hours) if self.progress.met or hours >= stage.hours else low for low, hours, stage in pairs
-        ]
+        by_stage = []
+        for logged, stage in zip(self.progress.hours, self.schedule.stages, strict=True):
+            hours = math.floor(round(logged * 100, 6)) / 100
+            if self.progress.met or logged >= stage.hours:
+                hours = max(hours, stage.hours)
+            by_stage.append(hours)
+        return by_stage
 
     @property
     def met_pct(self) -> float:
@@ -35,18 +37,20 @@ class Judged:
         return 100 * sum(map(min, self.hours, needed)) / sum(needed)
 
 
-def judge_log(trace: TemperatureTrace, schedules: Sequence[Schedule], start: datetime, end: datetime) -> list[Judged]:
-    """The first to be met comes first, or else the furthest on."""
-    judged = [
-        Judged(
-            each, cure_progress(trace, [TemperatureBand(s.lowest_c, s.max_c, s.hours) for s in each.stages], start, end)
-        )
-        for each in schedules
-    ]
+def judge_log(
+    trace: TemperatureTrace, schedules: Sequence[Schedule], start: datetime, end: datetime
+) -> list[JudgedSchedule]:
+    """Each schedule against the log. The first to be met comes first, or else the furthest on."""
+    judged = []
+    for schedule in schedules:
+        bands = [TemperatureBand(stage.lowest_c, stage.max_c, stage.hours) for stage in schedule.stages]
+        judged.append(JudgedSchedule(schedule, cure_progress(trace, bands, start, end)))
     return sorted(judged, key=lambda each: (not each.progress.met, each.progress.met_at or end, -each.met_pct))
 
 
-def readings_for(judged: Sequence[Judged], past: Sequence[CureReading], too_hot_c: float | None) -> list[CureReading]:
+def readings_for(
+    judged: Sequence[JudgedSchedule], past: Sequence[CureReading], too_hot_c: float | None
+) -> list[CureReading]:
     """The records to add to `past`: one for each stage that the log takes further. They pass only if the log does."""
     schedules, overall = [each.schedule for each in judged], judged[0].progress
     assert overall.min_c is not None
@@ -63,20 +67,25 @@ def readings_for(judged: Sequence[Judged], past: Sequence[CureReading], too_hot_
     last = readings.pop()
     peak = max(overall.max_c, last.max_temperature_c or overall.max_c)
     with_peak = CureReading(last.hours, last.min_temperature_c, peak)
-    before, after = (progress_pct(each.schedule, [*past, *readings, final], schedules) for final in (last, with_peak))
+    before = progress_pct(each.schedule, [*past, *readings, last], schedules)
+    after = progress_pct(each.schedule, [*past, *readings, with_peak], schedules)
     is_too_hot = too_hot_c is not None and peak > too_hot_c
     return [*readings, with_peak if is_too_hot or after >= before else last]
 
 
-def _by_stage(judged: Judged, past: Sequence[CureReading], among: Sequence[Schedule]) -> list[CureReading]:
+def _by_stage(judged: JudgedSchedule, past: Sequence[CureReading], among: Sequence[Schedule]) -> list[CureReading]:
+    """A reading for each stage of a schedule in which the log has hours that `past` is not credited with."""
     stages, ranges = judged.schedule.stages, judged.progress.ranges_c
     if not is_staged(among):
         return [CureReading(judged.hours[0], *ranges[0])] if ranges[0] else []
     needed = sum(stage.hours for stage in stages)
     credited = needed * progress_pct(judged.schedule, past, among) / 100
-    total, readings = max((each.hours for each in past), default=0.0), []
+    total = max((each.hours for each in past), default=0.0)
+    readings = []
     for reached, range_c in zip(accumulate(judged.hours), ranges, strict=True):
-        if range_c and (added := math.ceil(round((reached - credited) * 1e4, 4)) / 1e4) > 0:
-            total, credited = round(total + added, 6), reached
+        added = math.ceil(round((reached - credited) * 1e4, 4)) / 1e4
+        if range_c and added > 0:
+            total = round(total + added, 6)
+            credited = reached
             readings.append(CureReading(total, *range_c))
     return readings

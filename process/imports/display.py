@@ -1,22 +1,23 @@
-"""A draft as its preview page shows it."""
+"""An import's plan as its preview page shows it."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import groupby
 from typing import Any
 
 from django import forms
 from django.utils import timezone
+from django.utils.text import capfirst
 
 from process.imports.choices import AUTOMATIC, COLUMN, NO_COLUMN, UNIT
-from process.imports.drafts import Draft, repeat_words
-from process.imports.sources import Source, answer_field
+from process.imports.plans import ImportPlan, repeat_words
+from process.imports.sources import SourceFile, answer_field
 from process.readers import FileColumn
 from process.readers.units import find_unit, symbols
 from process.rules import wording
 from process.rules.errors import Fault
 from process.travelers.judging import show_value
+from process.web.shapes import Context
 from process.web.templatetags.bondtrack import tag
 
 MOST_ROWS = 200
@@ -25,39 +26,51 @@ ROWS_IN_A_FAULT = 500
 _TONES = {"corrected": "warn", "started": "good", "completed": "good", "met": "good", "conflict": "bad"}
 
 
-def preview_context(draft: Draft) -> dict[str, Any]:
-    form, preview, lead = draft.form, draft.preview, draft.lead
-    faults = [_boxed(fault, draft) for fault in draft.refusal.faults] if draft.refusal else []
-    mapping = list(_mapping(form, lead)) if lead and lead.reading else []
+@dataclass(frozen=True)
+class ColumnChoice:
+    """Where a person says which column holds one value and, for a quantity, in what unit."""
+
+    label: str
+    samples: str
+    column: forms.BoundField
+    unit: forms.BoundField | None
+
+
+def preview_context(plan: ImportPlan) -> Context:
+    """What the preview's template shows. It also completes the plan's form, with its choices, hints and errors."""
+    form, preview, lead = plan.form, plan.preview, plan.lead
+    faults = [_at_its_box(fault, plan) for fault in plan.refusal.faults] if plan.refusal else []
+    mapping = []
     if lead and lead.reading:
-        sheets = lead.reading.sheets if len(lead.reading.sheets) > 1 else ()
-        form.fields["sheet"].widget = _select(AUTOMATIC, {s: s for s in sheets}) if sheets else forms.HiddenInput()
+        mapping = _column_choices(form, lead)
+        _offer_sheets(form, lead)
     for name, hint in preview.hints.items():
         form.fields[name].widget.attrs["placeholder"] = hint
     for fault in faults:
         if fault.field in form.fields and fault.field not in form.errors:
             form.add_error(fault.field, fault.message)
+
     reading_names = [name for name in form.fields if name in form.base_fields or name.startswith((COLUMN, UNIT))]
-    labels = {key: label for key, label in preview.labels.items() if any(r.get(key) is not None for r in preview.rows)}
+    is_reading_in_question = any(name in plan.values or name in form.errors for name in reading_names)
+    filled_keys = [key for key in preview.labels if any(row.get(key) is not None for row in preview.rows)]
     return {
-        "draft": draft,
+        "plan": plan,
         "preview": preview,
-        "repeat": draft.earlier and not faults and repeat_words(draft.earlier),
-        "faults": list(_grouped(faults, form)),
-        "labels": labels.values(),
-        "rows": [[_cell(key, row.get(key)) for key in labels] for row in preview.rows[:MOST_ROWS]],
+        "repeat": repeat_words(plan.earlier) if plan.earlier and not faults else "",
+        "faults": _fault_lines(faults, form),
+        "labels": [preview.labels[key] for key in filled_keys],
+        "rows": [[_cell(key, row.get(key)) for key in filled_keys] for row in preview.rows[:MOST_ROWS]],
         "more_rows": max(0, len(preview.rows) - MOST_ROWS),
         "entries": [form[name] for name in form.fields if name not in reading_names],
         "settings": [form[name] for name in form.base_fields],
         "mapping": mapping,
-        "is_unsettled": bool(lead and lead.refusal)
-        or any(n in draft.values or n in form.errors for n in reading_names),
+        "is_unsettled": bool(lead and lead.refusal) or is_reading_in_question,
     }
 
 
-def _boxed(fault: Fault, draft: Draft) -> Fault:
-    box = draft.kind.box_of(fault)
-    return replace(fault, field=box) if box in draft.form.fields else fault
+def _at_its_box(fault: Fault, plan: ImportPlan) -> Fault:
+    box = plan.importer.box_of(fault)
+    return replace(fault, field=box) if box in plan.form.fields else fault
 
 
 def _cell(key: str, value: Any) -> str:
@@ -70,60 +83,78 @@ def _cell(key: str, value: Any) -> str:
     return show_value(value)
 
 
-def _grouped(faults: list[Fault], form: forms.Form) -> Iterator[str]:
-    """Rows with the same fault share a line."""
+def _fault_lines(faults: list[Fault], form: forms.Form) -> list[str]:
+    """A line for each fault, with its place. Rows and pads that would read the same share one."""
     groups: dict[tuple[str | None, str], list[Fault]] = {}
     for fault in faults:
         groups.setdefault((fault.field, fault.message), []).append(fault)
+    lines = []
     for (name, message), members in groups.items():
-        rows, pads = [each.row for each in members if each.row], [each.pad for each in members if each.pad]
-        parts = [
-            f"{noun}{'s' * (len(found) > 1)} {words}"
-            for noun, found, words in (("row", rows, _runs(rows)), ("pad", pads, wording.listed(pads)))
-            if found
-        ]
+        places = []
+        if rows := [fault.row for fault in members if fault.row]:
+            places.append(f"{'rows' if len(rows) > 1 else 'row'} {_runs(rows)}")
+        if pads := [fault.pad for fault in members if fault.pad]:
+            places.append(f"{'pads' if len(pads) > 1 else 'pad'} {wording.listed(pads)}")
         if name:
-            parts.append(str(getattr(form.fields.get(name), "label", None) or name.replace("_", " ")))
-        where = "; ".join(parts)
-        yield f"{where[:1].upper()}{where[1:]}: {message}" if where else message
+            label = form.fields[name].label if name in form.fields else None
+            places.append(str(label or name.replace("_", " ")))
+        where = "; ".join(places)
+        lines.append(f"{capfirst(where)}: {message}" if where else message)
+    return lines
 
 
 def _runs(rows: list[int]) -> str:
-    """`2 to 9, 12 and 13`."""
+    """Row numbers as a phrase: `2 to 9, 12 and 13`."""
     words = []
+    # Within a run of consecutive rows, a row less its place in the list is constant.
     for _, members in groupby(enumerate(sorted(set(rows))), lambda pair: pair[1] - pair[0]):
         run = [str(row) for _, row in members]
-        words += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+        if len(run) > 2:
+            words.append(f"{run[0]} to {run[-1]}")
+        else:
+            words += run
     return wording.listed(words, ROWS_IN_A_FAULT)
 
 
-def _select(blank: str, choices: dict[Any, str], label: str = "") -> forms.Select:
-    return forms.Select({"aria-label": label} if label else None, [("", blank), *choices.items()])
+def _offer_sheets(form: forms.Form, lead: SourceFile) -> None:
+    sheets = lead.reading.sheets
+    if len(sheets) > 1:
+        form.fields["sheet"].widget = forms.Select(choices=[("", AUTOMATIC), *((sheet, sheet) for sheet in sheets)])
+    else:
+        form.fields["sheet"].widget = forms.HiddenInput()
 
 
 def _title(column: FileColumn) -> str:
     return f"{column.index + 1}. {column.header[:40] or 'no header'}"
 
 
-def _mapping(form: forms.Form, lead: Source) -> Iterator[dict[str, Any]]:
-    """For each meaning, a choice of its column and, for a quantity, of its unit. Adds those fields to the form."""
+def _column_choices(form: forms.Form, lead: SourceFile) -> list[ColumnChoice]:
+    """A choice for each meaning that a column may have. Their fields are added to the form."""
     columns = lead.reading.columns
-    asked = {answer_field(question): question for question in lead.questions}
+    questions = {answer_field(question): question for question in lead.questions}
     titles = {column.index: _title(column) for column in columns if column.index < MOST_COLUMNS or column.meaning}
+    titles[NO_COLUMN] = "Not in this file"
+    choices = []
     for key, label in lead.reading.meanings.items():
         column = next((column for column in columns if column.meaning == key), None)
-        unit = find_unit(column.unit) if column else None
-        offered = {COLUMN: (_title(column) if column else "Not found", {**titles, NO_COLUMN: "Not in this file"})}
-        if UNIT + key in asked:
-            offered[UNIT] = "Choose…", dict(asked[UNIT + key].choices)
-        elif unit:
-            offered[UNIT] = unit.symbol, {symbol: symbol for symbol in symbols(unit.quantity)}
-        boxes = {}
-        for prefix, (found, choices) in offered.items():
-            name, noun = prefix + key, prefix.rstrip(".")
-            words = f"{noun.capitalize()} of {label}"
-            # Changed in place: a form keeps the fields that it has cleaned.
-            field = form.fields.setdefault(name, forms.CharField(required=False))
-            field.label, field.widget = words, _select(AUTOMATIC if form.data.get(name) else found, choices, words)
-            boxes[noun] = form[name]
-        yield {"label": label, "samples": ", ".join(filter(None, column.samples)) if column else "", **boxes}
+        found = _title(column) if column else "Not found"
+        column_box = _add_select(form, COLUMN + key, f"Column of {label}", found, titles)
+        unit_box = None
+        if question := questions.get(UNIT + key):
+            unit_box = _add_select(form, UNIT + key, f"Unit of {label}", "Choose…", dict(question.choices))
+        elif column and (unit := find_unit(column.unit)):
+            units = {symbol: symbol for symbol in symbols(unit.quantity)}
+            unit_box = _add_select(form, UNIT + key, f"Unit of {label}", unit.symbol, units)
+        samples = ", ".join(filter(None, column.samples)) if column else ""
+        choices.append(ColumnChoice(label, samples, column_box, unit_box))
+    return choices
+
+
+def _add_select(form: forms.Form, name: str, label: str, found: str, choices: dict[Any, str]) -> forms.BoundField:
+    """Make a field a list of choices. Its blank one says what was `found`, unless the person has overridden that."""
+    blank = AUTOMATIC if form.data.get(name) else found
+    # Changed in place: a form keeps the fields that it has cleaned.
+    field = form.fields.setdefault(name, forms.CharField(required=False))
+    field.label = label
+    field.widget = forms.Select({"aria-label": label}, [("", blank), *choices.items()])
+    return form[name]

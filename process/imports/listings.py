@@ -3,7 +3,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from process.imports.kinds import KINDS
+from process.imports.kinds import IMPORTERS
 from process.imports.models import Import
 from process.web.listing import Column, Listing
 
@@ -13,7 +13,7 @@ class Imports(Listing):
     columns = (
         Column("id", "Import", int, link=("import",)),
         Column("imported_at", "When", datetime),
-        Column("kind", "Kind", filter=True, choices=tuple(KINDS)),
+        Column("kind", "Kind", filter=True, choices=tuple(IMPORTERS)),
         Column("files", "Files", link=("import", "id")),
         Column("fleet", "Fleet", source="fleet__code", null=True, filter="fleet__key", link=("fleet",)),
         Column("segment", "Segment", source="segment__serial", null=True, filter="segment__key", link=("segment",)),

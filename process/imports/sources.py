@@ -17,7 +17,7 @@ Reader = Callable[[bytes, Options], FileReading]
 
 
 @dataclass
-class Source:
+class SourceFile:
     """One file as read. With a `refusal`, `reading` only describes the table, or is None if none was found.
 
     `layout` is that of the file read with no column chosen, so that it is the same the next time.
@@ -36,7 +36,7 @@ class Source:
 
     @property
     def faults(self) -> list[Fault]:
-        """A question's fault names the field that takes its answer."""
+        """Why the file could not be read. A question's fault names the field that takes its answer."""
         if self.refusal is None:
             return []
         asked = [Fault(question.message, answer_field(question), code="unsettled") for question in self.questions]
@@ -44,19 +44,24 @@ class Source:
 
     @property
     def notes(self) -> list[str]:
-        remembered = [f"Used the columns that were chosen for this layout in {self.remembered_from}."]
-        return [*(remembered if self.remembered_from else ()), *(self.reading.notes if self.reading else ())]
+        notes = []
+        if self.remembered_from:
+            notes.append(f"Used the columns that were chosen for this layout in {self.remembered_from}.")
+        if self.reading:
+            notes += self.reading.notes
+        return notes
 
 
 def answer_field(question: Question) -> str:
+    """The field of the preview's form that takes the answer to a reader's question."""
     prefix = {"columns": COLUMN, "units": UNIT}.get(question.option)
     return f"{prefix}{question.meaning}" if prefix else question.option
 
 
 def read_sources(
     reader: Reader, uploads: Sequence[Upload], options: Options, fleet: Fleet | None
-) -> tuple[list[Source], Source]:
-    """Also gives the leading file: the first that needs help, or else the first.
+) -> tuple[list[SourceFile], SourceFile]:
+    """Every file as read, and the leading one: the first that needs help, or else the first.
 
     Chosen columns serve only the files of its layout, since a column's number means nothing in another.
     """
@@ -76,17 +81,19 @@ def read_sources(
     return sources, sources[lead]
 
 
-def _read(reader: Reader, upload: Upload, options: Options) -> Source:
+def _read(reader: Reader, upload: Upload, options: Options) -> SourceFile:
     try:
-        source = Source(upload, reader(upload.data, options))
+        source = SourceFile(upload, reader(upload.data, options))
     except Refusal as refusal:
         # Without its traceback, which would keep the whole parsed table in memory.
-        source = Source(upload, getattr(refusal, "reading", None), refusal.with_traceback(None))
+        source = SourceFile(upload, getattr(refusal, "reading", None), refusal.with_traceback(None))
     source.layout = source.reading.layout if source.reading else ""
     return source
 
 
 def _last_of_layout(layout: str, fleet: Fleet | None) -> Import | None:
-    """The fleet's own comes first."""
+    """The last import of a file with this layout. The fleet's own comes first."""
+    if not layout:
+        return None
     own_first = Case(When(fleet=fleet, then=0), default=1)
-    return Import.objects.filter(layout=layout).order_by(own_first, "-pk").first() if layout else None
+    return Import.objects.filter(layout=layout).order_by(own_first, "-pk").first()

@@ -23,7 +23,7 @@ from process.rules.errors import Invalid, NotFound, TooLarge
 
 MOST_FILES = 100
 KEPT_HOURS = 12
-# After the confirmation, so that a second tap finds the file and is told that it is in.
+# How long one stays after its confirmation, so that a second tap finds the file and is told that it is in.
 LINGER_SECONDS = 300
 SIZE_LIMIT = f"{MAX_BYTES // 2**20} MB"
 # The dot keeps them out of backups. They are beside the attachments because every host of a site sees that folder.
@@ -32,6 +32,8 @@ _PREFIX = ".staged-"
 
 @dataclass(frozen=True)
 class Upload:
+    """An uploaded file, in memory."""
+
     name: str
     data: bytes
 
@@ -45,7 +47,7 @@ class Upload:
 
 
 def receive(files: Sequence[Any], *, many: bool) -> list[Upload]:
-    """From a request's files. Sizes are judged before anything is read."""
+    """Read a request's files. Sizes are judged before anything is read."""
     if not files:
         raise Invalid("Choose a file.", field="file")
     if len(files) > 1 and not many:
@@ -65,7 +67,7 @@ def _path(token: str, owner: User) -> Path:
 
 
 def stage(uploads: Sequence[Upload], owner: User) -> str:
-    """Gives the token by which the owner, and nobody else, gets them back."""
+    """Keep uploads for a preview, and give the token by which the owner, and nobody else, gets them back."""
     token = secrets.token_hex(16)
     path = _path(token, owner)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -80,6 +82,7 @@ def stage(uploads: Sequence[Upload], owner: User) -> str:
 
 
 def staged(token: str, owner: User) -> list[Upload]:
+    """The uploads that `stage` kept."""
     if re.fullmatch("[0-9a-f]{32}", token):
         with suppress(FileNotFoundError, ValueError), _path(token, owner).open("rb") as file:
             listed = json.loads(file.readline())
@@ -91,7 +94,8 @@ def staged(token: str, owner: User) -> list[Upload]:
     )
 
 
-def release(token: str, owner: User) -> None:
+def expire_soon(token: str, owner: User) -> None:
+    """Let staged uploads go, once they are imported."""
     aged = time.time() - KEPT_HOURS * 3600 + LINGER_SECONDS
     with suppress(FileNotFoundError):
         os.utime(_path(token, owner), (aged, aged))

@@ -95,7 +95,7 @@ class _InstanceLayout:
 
 
 def _by_first_name(paths: Sequence[str]) -> dict[str, list[str]]:
-    """`["a__b", "c"]` gives `{"a": ["b"], "c": []}`."""
+    """Paths grouped by their first name: `["a__b", "c"]` gives `{"a": ["b"], "c": []}`."""
     grouped: dict[str, list[str]] = {}
     for path in paths:
         name, _, rest = path.partition("__")

@@ -7,5 +7,5 @@ def quote(name: str) -> str:
 
 
 def placeholders(count: int) -> str:
-    """`%s, %s, %s` for three parameters."""
+    """The SQL that stands for parameters: `%s, %s, %s` for three parameters."""
     return ", ".join(["%s"] * count)

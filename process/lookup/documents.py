@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypedDict
 
-from process.lookup.kinds import THING_KINDS, Thing
+from process.lookup.kinds import THING_KINDS, LookupItem
 from process.lookup.labels import qr_svg
 from process.lookup.search import MOST_OF_A_KIND, SearchResult
 
@@ -41,19 +41,19 @@ def matches_document(found: SearchResult) -> MatchesDocument:
     return {"results": matches, "next": None, "cut": [kind.name for kind in found.cut]}
 
 
-def label_page_document(things: list[Thing]) -> LabelPageDocument:
+def label_page_document(things: list[LookupItem]) -> LabelPageDocument:
     return {"results": [_label_document(thing) for thing in things], "next": None}
 
 
-def _match_document(thing: Thing, *, exact: bool) -> MatchDocument:
+def _match_document(thing: LookupItem, *, exact: bool) -> MatchDocument:
     return {**_thing_document(thing), "exact": exact}
 
 
-def _label_document(thing: Thing) -> LabelDocument:
+def _label_document(thing: LookupItem) -> LabelDocument:
     return {**_thing_document(thing), "svg": qr_svg(thing.code)}
 
 
-def _thing_document(thing: Thing) -> ThingDocument:
+def _thing_document(thing: LookupItem) -> ThingDocument:
     return {
         "kind": thing.kind,
         "code": thing.code,

@@ -15,7 +15,7 @@ from process.supplies.models import Instrument, Lot, Mix
 
 
 @dataclass(frozen=True)
-class Thing:
+class LookupItem:
     """Something with a code, as a search or a label shows it.
 
     `lines` say what it is. The first is the one that matters most at the bench.
@@ -57,10 +57,10 @@ class ThingKind:
         key_path = f"{self.fleet}__key" if self.fleet else "key"
         return rows.filter(**{f"{key_path}__in": fleet_keys})
 
-    def thing(self, row: Any) -> Thing:
+    def thing(self, row: Any) -> LookupItem:
         # A coupon's serial is unique only in its fleet.
         address = [row.fleet.code, str(row)] if self.model is Coupon else [str(row)]
-        return Thing(
+        return LookupItem(
             kind=self.name,
             code=str(row),
             fleet=row.fleet.code if self.fleet else None,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import segno
 
-from process.lookup.kinds import LABELLED_KINDS, Thing, ThingKind
+from process.lookup.kinds import LABELLED_KINDS, LookupItem, ThingKind
 from process.rules import wording
 from process.rules.errors import Invalid, NotFound, TooLarge
 from process.rules.inputs import CODE_LENGTH, fold
@@ -19,11 +19,11 @@ def labelled_kind(name: str) -> ThingKind:
     return LABELLED_KINDS[name]
 
 
-def find_labels(kind: ThingKind, codes: Sequence[str], fleet_keys: Sequence[str] | None) -> list[Thing]:
+def find_labels(kind: ThingKind, codes: Sequence[str], fleet_keys: Sequence[str] | None) -> list[LookupItem]:
     """The things that have these codes, in the order asked for. A code that is given twice gets two labels."""
     if len(codes) > MOST_LABELS:
         raise TooLarge(f"Print at most {MOST_LABELS} labels at a time.", field="code")
-    found: dict[str, Thing] = {}
+    found: dict[str, LookupItem] = {}
     for row in kind.rows(fleet_keys).filter(key__in=[fold(code) for code in codes]):
         if row.key in found:
             raise Invalid(f"Several fleets have a {kind.name} {row}. Name the fleet.", field="fleet")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.db.models import Q
 
-from process.lookup.kinds import THING_KINDS, Thing, ThingKind
+from process.lookup.kinds import THING_KINDS, LookupItem, ThingKind
 from process.rules.inputs import clean_text, fold
 
 QUERY_LENGTH = 200
@@ -19,8 +19,8 @@ class SearchResult:
     `exact` have the very code that was asked for. `cut` are the kinds with more matches than are given.
     """
 
-    exact: list[Thing]
-    partial: list[Thing]
+    exact: list[LookupItem]
+    partial: list[LookupItem]
     cut: list[ThingKind]
 
 

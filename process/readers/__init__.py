@@ -7,7 +7,7 @@ from process.readers.cure import CureProgress, TemperatureBand, TemperatureTrace
 from process.readers.curves import Curve, read_curve
 from process.readers.levelling import Levelling, level_trace
 from process.readers.options import FileColumn, FileReading, Options, Question, Unreadable
-from process.readers.pad_values import PadField, PadRow, PadValues, read_pad_values
+from process.readers.pad_values import PadField, PadRow, PadValueTable, read_pad_values
 from process.readers.placement import Offset, PadNames, Placement, match_points
 from process.readers.points import PadPatternFile, PatternRow, Point, Points, read_layout, read_pad_pattern, read_points
 from process.readers.profiles import Profile, read_profile
@@ -33,7 +33,7 @@ __all__ = [
     "PadNames",
     "PadPatternFile",
     "PadRow",
-    "PadValues",
+    "PadValueTable",
     "PatternRow",
     "Placement",
     "Point",

@@ -11,7 +11,7 @@ from statistics import fmean
 from process.readers.cells import Cells
 from process.readers.date_columns import read_dates
 from process.readers.lists import list_rows
-from process.readers.matching import Rank, header_rank
+from process.readers.matching import HeaderRank, header_rank
 from process.readers.numbers import is_number, quoted
 from process.readers.options import NO_OPTIONS, FileReading, Options
 from process.readers.skips import SkipReason
@@ -67,7 +67,7 @@ def _unnamed_serial(head: TableHead) -> dict[str, int]:
 def _is_a_curve(head: TableHead) -> str | None:
     """Say so if this is a force curve, each sample of which would pass for a coupon."""
     ranks = [head.matches[name].rank for name in _RESULTS if name in head.matches]
-    names_a_peak = any(rank >= Rank.PREFERRED or rank == Rank.FALLBACK for rank in ranks)
+    names_a_peak = any(rank >= HeaderRank.PREFERRED or rank == HeaderRank.FALLBACK for rank in ranks)
     if not ranks or names_a_peak or "load" in head.matches or _lists_specimens(head):
         return None
     has_strain = any(word_group("strain").search(fold_words(header.text)) for header in head.headers)
@@ -141,8 +141,8 @@ def _coupon(cells: Cells, row: Row, tested_at: datetime | None) -> CouponRow:
 
 def _prefer_the_maximum(table: FileTable) -> None:
     """Leave out a value at break where the file has a maximum."""
-    at_break = [name for name in _RESULTS if table.rank(name) == Rank.FALLBACK]
-    has_maximum = any(table.rank(name) >= Rank.PREFERRED for name in _RESULTS)
+    at_break = [name for name in _RESULTS if table.rank(name) == HeaderRank.FALLBACK]
+    has_maximum = any(table.rank(name) >= HeaderRank.PREFERRED for name in _RESULTS)
     for name in at_break:
         title = table.title(name)
         if has_maximum and not word_group("failure_load").search(fold_words(table.header(name).text)):
@@ -165,7 +165,7 @@ def _doubt_a_constant(table: FileTable) -> None:
 
     for name in _RESULTS:
         match = table.matches.get(name)
-        if not match or match.rank == Rank.CHOSEN or distinct_numbers(match.column) != 1:
+        if not match or match.rank == HeaderRank.CHOSEN or distinct_numbers(match.column) != 1:
             continue
         meaning = table.meanings[name]
         others = [
@@ -185,7 +185,7 @@ def _dispensable(table: FileTable) -> list[str]:
     """
     if "strength" not in table.matches or not table.matches["strength"].filled:
         return []
-    loose = [name for name in ("peak_load", "area") if table.rank(name) == Rank.WORD]
+    loose = [name for name in ("peak_load", "area") if table.rank(name) == HeaderRank.WORD]
     return [name for name in loose if not table.header(name).unknown_unit]
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from process.readers.blocks import Floats
 from process.readers.cells import Cells
 from process.readers.headers import Header, parse_header, unit_for
-from process.readers.matching import Rank, header_rank
+from process.readers.matching import HeaderRank, header_rank
 from process.readers.numbers import cell_text, is_number, quoted, split_number, values_by_mark
 from process.readers.options import NO_OPTIONS, FileReading, Options, Question
 from process.readers.series import NumberColumns, read_series
@@ -54,7 +54,7 @@ def _lists_coupons(head: TableHead) -> str | None:
     """Say so if each row has a serial of its own, which does more than count the samples."""
     for column, header in enumerate(head.headers):
         cells = head.cells(column)
-        if header_rank(header, known_meaning("serial")) >= Rank.WORD and len(set(cells)) == len(cells) > 1:
+        if header_rank(header, known_meaning("serial")) >= HeaderRank.WORD and len(set(cells)) == len(cells) > 1:
             counts_samples = all(map(is_number, cells)) and len(head.matches) > 1 and _starts_low(head)
             if not counts_samples:
                 return "This is a table of coupons, not a force curve. Read it as coupons."
@@ -165,7 +165,11 @@ def _specimen(table: FileTable, mark: str) -> tuple[str | None, float | None]:
             continue
         name, value, *unit = cells
         header = parse_header(name, *unit)
-        if not unit and header_rank(header, known_meaning("serial")) >= Rank.NAME and cell_text(value).isprintable():
+        if (
+            not unit
+            and header_rank(header, known_meaning("serial")) >= HeaderRank.NAME
+            and cell_text(value).isprintable()
+        ):
             serial = cell_text(value)[:200]
         elif (area := _area_mm2(header, value, mark)) is not None:
             area_mm2 = area
@@ -180,7 +184,7 @@ def _area_mm2(header: Header, value: str, mark: str) -> float | None:
     """The area that a setting gives, if it gives one."""
     meaning = known_meaning("area")
     parts = split_number(value, mark)
-    if header_rank(header, meaning) < Rank.WORD or not parts:
+    if header_rank(header, meaning) < HeaderRank.WORD or not parts:
         return None
     number, symbol = parts
     unit = unit_of_quantity(symbol, "area") if symbol else unit_for(header, meaning)

@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import pairwise
 from statistics import median
 
-from process.readers.dates import ORDER_NAMES, Stamp, midnight_of, parse_stamp
+from process.readers.dates import ORDER_NAMES, WrittenTime, midnight_of, parse_stamp
 from process.readers.numbers import quoted
 from process.readers.options import Question
 from process.readers.table import FileTable
@@ -44,11 +44,11 @@ def read_dates(
     return moments
 
 
-def _reads_two_ways(stamp: Stamp | None) -> bool:
+def _reads_two_ways(stamp: WrittenTime | None) -> bool:
     return stamp is not None and stamp.at("dmy") != stamp.at("mdy")
 
 
-def _possible_orders(stamps: Sequence[Stamp], *, evenly: bool, year_first: bool) -> tuple[list[str], str]:
+def _possible_orders(stamps: Sequence[WrittenTime], *, evenly: bool, year_first: bool) -> tuple[list[str], str]:
     """The orders that remain possible, and the reason if it is one. `evenly` is for a logger's readings.
 
     `year_first` is for a language that writes a two-digit year there.
@@ -75,7 +75,7 @@ def _possible_orders(stamps: Sequence[Stamp], *, evenly: bool, year_first: bool)
     return orders, ""
 
 
-def _unevenness(stamps: Sequence[Stamp], order: str) -> float:
+def _unevenness(stamps: Sequence[WrittenTime], order: str) -> float:
     """How far the steps between readings are from the usual step, in all and in usual steps."""
     moments = [moment.replace(tzinfo=None) for stamp in stamps if (moment := stamp.at(order))]
     steps = [abs((later - earlier).total_seconds()) for earlier, later in pairwise(moments) if later != earlier]

@@ -35,7 +35,7 @@ class WrittenDay(NamedTuple):
     dotted: bool = False
 
 
-class Stamp(NamedTuple):
+class WrittenTime(NamedTuple):
     """A date and time as written, before the order of its day and month is known."""
 
     day: WrittenDay
@@ -92,7 +92,7 @@ def is_clock(cell: str) -> bool:
     return len(cell) < 40 and bool(_CLOCK.fullmatch(_plain(cell)))
 
 
-def parse_stamp(cell: str, *, counts: bool = True) -> Stamp | None:
+def parse_stamp(cell: str, *, counts: bool = True) -> WrittenTime | None:
     """The date and time in a cell. With `counts`, spreadsheet day numbers and Unix times are dates too."""
     if len(cell) > 60:
         return None
@@ -101,25 +101,25 @@ def parse_stamp(cell: str, *, counts: bool = True) -> Stamp | None:
     if ":" in tail and cell.isascii():
         time = _time_of_day(tail)
         if time and (day := _day(head)):
-            return Stamp(day, *time)
+            return WrittenTime(day, *time)
     text = _YEAR_LAST.sub(r"\2 \1", _respelled(_plain(cell)))
     if found := _CLOCK.search(text):
         day = _day(text[: found.start()].removesuffix("t").strip(" ,;_-"))
         time = _time_of_day(found[0])
-        return Stamp(day, *time) if day and time else None
+        return WrittenTime(day, *time) if day and time else None
     if counts and (found := _COMPACT.fullmatch(text)):
         return _compact(found)
     if counts and _COUNT.fullmatch(text):
         return _counted(float(text.replace(",", ".")))
     day = _day(text)
-    return Stamp(day) if day else None
+    return WrittenTime(day) if day else None
 
 
-def _compact(found: re.Match[str]) -> Stamp:
+def _compact(found: re.Match[str]) -> WrittenTime:
     """The stamp of digits that run together, such as 20260331T1405Z."""
     year, month, date, hour, minute, second, utc = found.groups()
     clock = timedelta(hours=int(hour), minutes=int(minute), seconds=int(second or 0)) if hour else None
-    return Stamp(WrittenDay((int(year), int(month), int(date)), "ymd"), clock, UTC if utc else None)
+    return WrittenTime(WrittenDay((int(year), int(month), int(date)), "ymd"), clock, UTC if utc else None)
 
 
 def _respelled(text: str) -> str:
@@ -176,7 +176,7 @@ def _day(text: str) -> WrittenDay | None:
     return WrittenDay((int(year), int(months[0]), int(date)), "ymd")
 
 
-def _counted(count: float) -> Stamp | None:
+def _counted(count: float) -> WrittenTime | None:
     """The stamp of a spreadsheet's day number, or of a Unix time in seconds or milliseconds."""
     if 25_569 <= count < 73_051:  # Days of a spreadsheet, 1970 to 2099.
         moment, zone = _SPREADSHEET_EPOCH + timedelta(seconds=round(count * 86_400)), None
@@ -185,4 +185,4 @@ def _counted(count: float) -> Stamp | None:
     else:
         return None
     clock = moment - moment.replace(hour=0, minute=0, second=0, microsecond=0)
-    return Stamp(WrittenDay((moment.year, moment.month, moment.day), "ymd"), clock, zone)
+    return WrittenTime(WrittenDay((moment.year, moment.month, moment.day), "ymd"), clock, zone)

@@ -13,7 +13,7 @@ from process.readers.units import find_unit
 from process.readers.vocabulary import Meaning, fold_words, is_missing, spelling_key, spellings, word_group
 
 
-class Rank(IntEnum):
+class HeaderRank(IntEnum):
     """How surely a header names a meaning, from least to most. vocabulary.toml explains the terms."""
 
     NONE = 0
@@ -27,7 +27,11 @@ class Rank(IntEnum):
     CHOSEN = 8
 
 
-_WHEN_PREFERRED = {Rank.NAME: Rank.PREFERRED_NAME, Rank.WORD: Rank.PREFERRED, Rank.BY_UNIT: Rank.WEAK}
+_WHEN_PREFERRED = {
+    HeaderRank.NAME: HeaderRank.PREFERRED_NAME,
+    HeaderRank.WORD: HeaderRank.PREFERRED,
+    HeaderRank.BY_UNIT: HeaderRank.WEAK,
+}
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class ColumnMatch:
     """A meaning's column. `rivals` fit it just as well; `filled` says that some cell is of the right kind."""
 
     column: int
-    rank: Rank
+    rank: HeaderRank
     filled: bool
     rivals: tuple[int, ...] = ()
 
@@ -46,7 +50,7 @@ class _Fit(NamedTuple):
     chosen: bool
     filled: bool
     tells_rows_apart: bool
-    rank: Rank
+    rank: HeaderRank
     varied: bool
     worded: bool
 
@@ -58,30 +62,30 @@ class _Offer(NamedTuple):
 
 
 @lru_cache(maxsize=16_384)
-def header_rank(header: Header, meaning: Meaning) -> Rank:
+def header_rank(header: Header, meaning: Meaning) -> HeaderRank:
     """How surely this header names the meaning."""
     takes_any_unit = meaning.numeric and not find_unit(meaning.unit)
     if header.firm and not unit_for(header, meaning) and not takes_any_unit:
-        return Rank.NONE
+        return HeaderRank.NONE
     spelled = {spelling_key(header.text)}
     if meaning.numeric or not header.unit:
         spelled.add(spelling_key(header.name))
     words = fold_words(header.text)
     if spelled & meaning.names:
-        rank = Rank.NAME
+        rank = HeaderRank.NAME
     elif word_group(*meaning.never).search(fold_words(header.name) if header.firm else words):
-        return Rank.NONE
+        return HeaderRank.NONE
     elif meaning.words.search(words):
-        rank = Rank.WORD
+        rank = HeaderRank.WORD
     elif spelled & meaning.weak:
-        return Rank.WEAK
+        return HeaderRank.WEAK
     elif _is_known_by_unit(header, meaning):
-        rank = Rank.BY_UNIT
+        rank = HeaderRank.BY_UNIT
     else:
-        return Rank.NONE
+        return HeaderRank.NONE
     # "Stress at maximum load" is the maximum, though "strength at break" is not.
     if word_group(*meaning.fallback).search(words):
-        return Rank.FALLBACK
+        return HeaderRank.FALLBACK
     if word_group(*meaning.prefer).search(words):
         return _WHEN_PREFERRED[rank]
     return rank
@@ -167,7 +171,7 @@ def _offers(
     for meaning in meanings:
         for column, header in enumerate(headers):
             if meaning.key in chosen:
-                rank = Rank.CHOSEN if chosen[meaning.key] == column else Rank.NONE
+                rank = HeaderRank.CHOSEN if chosen[meaning.key] == column else HeaderRank.NONE
             else:
                 rank = header_rank(header, meaning)
             if not rank:
@@ -179,11 +183,11 @@ def _offers(
     return offers
 
 
-def _fit(meaning: Meaning, rank: Rank, cells: list[str]) -> _Fit:
+def _fit(meaning: Meaning, rank: HeaderRank, cells: list[str]) -> _Fit:
     varied = not meaning.numeric and len(set(cells)) > 1
     repeats = meaning.distinct and len(cells) > 1 and not varied
     return _Fit(
-        chosen=rank == Rank.CHOSEN,
+        chosen=rank == HeaderRank.CHOSEN,
         filled=any(fits_meaning(meaning, cell) for cell in cells),
         tells_rows_apart=not repeats,
         rank=rank,
@@ -193,12 +197,12 @@ def _fit(meaning: Meaning, rank: Rank, cells: list[str]) -> _Fit:
     )
 
 
-def _is_something_else(meaning: Meaning, header: Header, rank: Rank, cells: list[str]) -> bool:
+def _is_something_else(meaning: Meaning, header: Header, rank: HeaderRank, cells: list[str]) -> bool:
     """Whether to pass over a column with no cell of the right kind.
 
     One that is plainly named is kept, so that its rows are reported.
     """
-    loosely_named = rank < Rank.NAME
+    loosely_named = rank < HeaderRank.NAME
     if meaning.clock:
         return True
     if meaning.dated:

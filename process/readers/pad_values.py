@@ -36,13 +36,13 @@ class PadRow:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PadValues(FileReading):
+class PadValueTable(FileReading):
     """A table of values for each pad, as it was read."""
 
     rows: tuple[PadRow, ...]
 
 
-def read_pad_values(data: bytes, fields: Sequence[PadField], options: Options = NO_OPTIONS) -> PadValues:
+def read_pad_values(data: bytes, fields: Sequence[PadField], options: Options = NO_OPTIONS) -> PadValueTable:
     """Read these fields for each pad.
 
     Whether the pads exist, and whether the values are in their windows, is for the caller to judge.
@@ -62,7 +62,7 @@ def read_pad_values(data: bytes, fields: Sequence[PadField], options: Options = 
                 values[field.key] = value
         pads.append(PadRow(row.line, cells.text(row, "pad") or "", values))
     check_unique(table, "pad", ((row.line, row.pad or None) for row in pads))
-    return PadValues(rows=tuple(pads), **table.finish(len(pads)))
+    return PadValueTable(rows=tuple(pads), **table.finish(len(pads)))
 
 
 def _table_kind(fields: Sequence[PadField]) -> TableKind:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from process.readers.cells import Cells
 from process.readers.headers import unit_for
 from process.readers.lists import check_unique, list_rows, refuse_too_long
-from process.readers.matching import Rank
+from process.readers.matching import HeaderRank
 from process.readers.numbers import is_number, quoted
 from process.readers.options import NO_OPTIONS, FileReading, Options
 from process.readers.row_types import is_value
@@ -193,7 +193,7 @@ def _points(table: FileTable, identifier: str, *, measured: bool = False) -> tup
         rows = _measured_rows(table, rows)
     axes = [axis for axis in _AXES if axis in table.matches]
     cells = Cells(table, _assumed_units(table, axes))
-    if measured and any(table.rank(axis) == Rank.FALLBACK for axis in axes):
+    if measured and any(table.rank(axis) == HeaderRank.FALLBACK for axis in axes):
         table.notes.append("These coordinates are headed as nominal, not as measured.")
     points = []
     for row in rows:

@@ -9,7 +9,7 @@ from process.readers.blocks import Floats
 from process.readers.cells import Cells
 from process.readers.headers import unit_for
 from process.readers.levelling import FEWEST_POINTS, level_trace
-from process.readers.matching import Rank
+from process.readers.matching import HeaderRank
 from process.readers.numbers import is_number
 from process.readers.options import NO_OPTIONS, FileReading, Options, Region
 from process.readers.series import read_series
@@ -45,7 +45,7 @@ def _two_lengths(head: TableHead) -> dict[str, int]:
 
 def _is_another_kind(head: TableHead) -> str | None:
     """Say so if this is a table of points or a force curve, which have two lengths too."""
-    if all(head.names(name, at_least=Rank.NAME) for name in ("name", "x", "y")):
+    if all(head.names(name, at_least=HeaderRank.NAME) for name in ("name", "x", "y")):
         return "This is a table of points, not a profile. Read it as points."
     has_force = any(unit_for(header, known_meaning("force")) for header in head.headers)
     if has_force and not head.matches["height"].rank:

@@ -10,7 +10,7 @@ from process.readers import sizes
 from process.readers.describing import describe_table
 from process.readers.headers import Header, parse_header
 from process.readers.locating import find_tables
-from process.readers.matching import Rank, chosen_columns, header_rank
+from process.readers.matching import HeaderRank, chosen_columns, header_rank
 from process.readers.numbers import quoted
 from process.readers.options import FileReading, Options, Question, ReadingFields, Unreadable
 from process.readers.row_types import filled_width
@@ -137,10 +137,10 @@ class FileTable:
             self.ask_column(names[0], f"No column was recognised as the {labels}. {advice}")
 
     def _heads_a_row(self, name: str) -> bool:
-        return any(header_rank(parse_header(row[0]), self.meanings[name]) >= Rank.WORD for row in self.found.rows)
+        return any(header_rank(parse_header(row[0]), self.meanings[name]) >= HeaderRank.WORD for row in self.found.rows)
 
     def _settle_rivals(self) -> None:
-        """Of one reading in two units, take the column that needs no conversion. Ask about any other rivals."""
+        """Choose between rival columns. Of one reading in two units, take the unconverted one. Ask about any others."""
         for name, match in self.matches.items():
             meaning = self.meanings[name]
             used = self.used_columns()
@@ -162,9 +162,9 @@ class FileTable:
     def header(self, name: str) -> Header:
         return self.headers[self.matches[name].column]
 
-    def rank(self, name: str) -> Rank:
+    def rank(self, name: str) -> HeaderRank:
         """How surely a header names this meaning."""
-        return self.matches[name].rank if name in self.matches else Rank.NONE
+        return self.matches[name].rank if name in self.matches else HeaderRank.NONE
 
     def preamble(self) -> list[str]:
         """The titles and settings just above the header."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 
 from process.readers.headers import Header
-from process.readers.matching import ColumnMatch, Rank, header_rank, match_columns
+from process.readers.matching import ColumnMatch, HeaderRank, header_rank, match_columns
 from process.readers.numbers import split_number
 from process.readers.units import find_unit
 from process.readers.vocabulary import Meaning, fold_words, known_meaning, word_group
@@ -22,7 +22,7 @@ class TableHead:
         """A column's cells, from the rows that reach it."""
         return [row[column] for row in self.rows if column < len(row)]
 
-    def names(self, name: str, at_least: Rank = Rank.FALLBACK) -> bool:
+    def names(self, name: str, at_least: HeaderRank = HeaderRank.FALLBACK) -> bool:
         """Whether any header names this meaning of the vocabulary, matched or not."""
         return any(header_rank(header, known_meaning(name)) >= at_least for header in self.headers)
 
@@ -64,7 +64,7 @@ def match_table(
         is_settled = name in chosen or (name in matches and matches[name].filled)
         is_taken = any(match.column == column for match in matches.values())
         if not is_settled and not is_taken:
-            matches[name] = ColumnMatch(column, Rank.NONE, filled=True)
+            matches[name] = ColumnMatch(column, HeaderRank.NONE, filled=True)
     return matches
 
 

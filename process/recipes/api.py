@@ -22,7 +22,7 @@ from process.web.api import Endpoint
 from process.web.documents import FaultDocument, fault_document
 from process.web.lists import ListEndpoint
 from process.web.replies import dataclass_reply, document_reply, row_reply
-from process.web.serializers import Body, Code, Text, Whole
+from process.web.serializers import Body, Code, Text, WholeNumber
 
 
 class RecipeVersion(row_reply(Recipes)):  # type: ignore[misc]
@@ -47,7 +47,7 @@ class NewDraft(Body):
     """Give either `recipe`, to copy it, or `text`, to import it."""
 
     recipe = Code(required=False)
-    version = Whole(required=False, min_value=1, help_text="The default is the newest.")
+    version = WholeNumber(required=False, min_value=1, help_text="The default is the newest.")
     code = Code(required=False, help_text="A new code for the copy.")
     text = Text(required=False, max_length=MOST_CHARACTERS, trim_whitespace=False)
 
@@ -58,7 +58,9 @@ class RecipeUpload(Body):
 
 
 class Revision(Body):
-    revision = Whole(min_value=1, help_text="The one that you read. If there is a newer one, the answer is a 409.")
+    revision = WholeNumber(
+        min_value=1, help_text="The one that you read. If there is a newer one, the answer is a 409."
+    )
 
 
 class DraftText(Revision):
@@ -66,7 +68,9 @@ class DraftText(Revision):
 
 
 class Publication(Revision):
-    replaces = Whole(required=False, min_value=1, help_text="The current version, if the draft did not come from it.")
+    replaces = WholeNumber(
+        required=False, min_value=1, help_text="The current version, if the draft did not come from it."
+    )
 
 
 def _version(recipe: Recipe) -> dict[str, object]:

@@ -137,7 +137,7 @@ def supply_gates(
 
 
 def _missing_supplies(step: Step, supplies: Supplies, fields: Collection[str]) -> Iterator[Fault]:
-    """Each fault is about what is missing: `mix`, a lot's material or an instrument's kind."""
+    """A fault for each missing supply. It is about `mix`, a lot's material or an instrument's kind."""
     if step.gates.mix and not supplies.mix:
         yield Fault("Name the mix that you used.", "mix", code="supply_missing", about="mix")
     materials = {lot.material for lot in supplies.lots}

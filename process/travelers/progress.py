@@ -119,7 +119,7 @@ class Progress:
         self._reworked_upto: dict[tuple[str, str], int] = {}
 
     def replay(self, records: Iterable[Recorded], holds: Iterable[Hold]) -> Iterator[Recorded]:
-        """Gives each uncorrected record with the state before it. The caller then passes it to `add`."""
+        """Each uncorrected record with the state before it. The caller then passes it to `add`."""
         reworks = [hold for hold in holds if hold.decision == Decision.REWORK]
         reworks.sort(key=lambda hold: hold.disposition_id or 0)
         uncorrected = [record for record in records if not record.corrected_by]

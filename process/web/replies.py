@@ -28,14 +28,15 @@ _JSON_TYPES = {float: "number", int: "integer", bool: "boolean", str: "string"}
 
 
 @cache
-def document_reply(document: Any) -> Any:
+def document_reply(document: Any, name: str = "") -> Any:
     """The serializer class that describes a `TypedDict`, for `extend_schema(responses=...)`.
 
-    `PadDocument` becomes the schema `Pad`. Generated clients use that name, so it is public, as is the docstring.
+    `PadDocument` becomes the schema `Pad`, unless `name` says otherwise. Generated clients use that name, so it is
+    public, as is the docstring.
     In `Annotated`, a string is the member's description, and a serializer class describes it in place of its type.
     """
     hints = get_type_hints(document, include_extras=True)
-    return _reply_class(document.__name__.removesuffix("Document"), document.__doc__, hints, prefix="")
+    return _reply_class(name or document.__name__.removesuffix("Document"), document.__doc__, hints, prefix="")
 
 
 @cache

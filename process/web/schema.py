@@ -16,7 +16,7 @@ from process.web.idempotency import KEY_LENGTH
 from process.web.listing import LARGEST_OFFSET, LARGEST_PAGE, PAGE_SIZE, Listing
 from process.web.problems import MEDIA_TYPE
 from process.web.replies import document_reply, page_reply
-from process.web.serializers import Body, Number, Reason, Text, Whole
+from process.web.serializers import Body, Number, Reason, Text, WholeNumber
 from process.web.shapes import OpenApiPart
 
 _PROBLEMS = {
@@ -118,7 +118,7 @@ class Schema(AutoSchema):
         schema = super()._map_serializer_field(field, direction, bypass_extensions)
         if isinstance(field, Text) and not field.allow_blank:
             schema["minLength"] = 1
-        if isinstance(field, Number | Whole):
+        if isinstance(field, Number | WholeNumber):
             schema = {"minimum": -LARGEST_NUMBER, "maximum": LARGEST_NUMBER, **schema}
         if isinstance(field, serializers.ChoiceField):
             schema.pop("x-spec-enum-id", None)

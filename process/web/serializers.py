@@ -62,7 +62,7 @@ class Number(serializers.FloatField):
         return float(data)
 
 
-class Whole(serializers.IntegerField):
+class WholeNumber(serializers.IntegerField):
     """A JSON number with no fraction."""
 
     def to_internal_value(self, data: Any) -> int:

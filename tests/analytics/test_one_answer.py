@@ -81,6 +81,7 @@ class Floor:
             self.clean_again: 1,
             self.correct: 3,
             self.witness: 3,
+            self.finish: 2,
         }
         [action] = self.random.choices(list(weights), list(weights.values()))
         with suppress(Refusal):
@@ -93,6 +94,10 @@ class Floor:
 
     def carry_on(self):
         self.shop.run("S-1", before=self.random.choice(["bond", None, None]))
+
+    def finish(self):
+        self.shop.run("S-1")
+        self.witness()
 
     def bond(self):
         pads = self.some_pads(self.shop.run("S-1", before="bond").progress.open_pads("bond"))
@@ -220,6 +225,7 @@ def check_agreement(floor):
     }
 
 
+@pytest.mark.slow
 def test_today_tracing_drivers_as_built_data_and_release_agree(shop):
     reached = defaultdict(bool)
     for seed in range(SEQUENCES):

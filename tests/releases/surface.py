@@ -28,8 +28,11 @@ def _python_name(thing):
         return {"accepts": [], "needs": []}
     accepts, needs = [], []
     for place, parameter in enumerate(inspect.signature(thing).parameters.values()):
-        accepts += [parameter.name] + [f"{parameter.name} at {place}"] * (parameter.kind < parameter.KEYWORD_ONLY)
-        needs += [parameter.name] * (parameter.default is parameter.empty)
+        accepts.append(parameter.name)
+        if parameter.kind < parameter.KEYWORD_ONLY:
+            accepts.append(f"{parameter.name} at {place}")
+        if parameter.default is parameter.empty:
+            needs.append(parameter.name)
     if inspect.isclass(thing):
         members = {*vars(thing), *(field.name for field in (fields(thing) if is_dataclass(thing) else ()))}
         accepts += [f".{member}" for member in sorted(members) if not member.startswith("_")]

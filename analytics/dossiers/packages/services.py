@@ -19,7 +19,7 @@ SILENT_AFTER = timedelta(seconds=30)
 
 
 class PackageTakenOver(Exception):
-    """This worker was silent for so long that another has started the package again."""
+    """Raised in a worker that was silent for so long that another has started the package again."""
 
 
 @ledger.writing()

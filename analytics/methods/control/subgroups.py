@@ -40,7 +40,7 @@ class Subgroups:
 
     @classmethod
     def from_summaries(cls, *, count: Values, mean: Values, sd: Values, minimum: Values, maximum: Values) -> Self:
-        """From what a database's aggregates give, with an entry for each subgroup."""
+        """Subgroups from what a database's aggregates give, with an entry for each subgroup."""
         if len({len(column) for column in (count, mean, sd, minimum, maximum)}) > 1:
             raise ValueError("Every summary needs one entry for each subgroup.")
         means, low, high = floats(mean), floats(minimum), floats(maximum)
@@ -53,14 +53,14 @@ class Subgroups:
 
     @classmethod
     def from_values(cls, subgroups: Sequence[Values] | NDArray[Any]) -> Self:
-        """From each subgroup's values. None is a missing value."""
+        """Subgroups from each subgroup's values. None is a missing value."""
         values = floats([value for subgroup in subgroups for value in subgroup])
         sizes = np.array([len(subgroup) for subgroup in subgroups], dtype=np.int64)
         return cls.from_owners(values, np.repeat(np.arange(len(sizes)), sizes), len(sizes))
 
     @classmethod
     def from_owners(cls, values: Floats, owners: Counts, size: int) -> Self:
-        """From values in any order. `owners` gives the place of each one's subgroup, among `size` of them."""
+        """Subgroups from values in any order. `owners` has the index of each one's subgroup, among `size` of them."""
         known = ~np.isnan(values)
         owners, values = owners[known], values[known]
         count = np.bincount(owners, minlength=size)

@@ -16,7 +16,7 @@ SIGNALS = {
 
 
 class _Run(NamedTuple):
-    """`needed` points beyond so many `sigmas` from the centre, `among` so many in a row."""
+    """A run that signals: `needed` points beyond so many `sigmas` from the centre, `among` so many in a row."""
 
     sigmas: int
     needed: int

@@ -21,7 +21,7 @@ RESOLUTION = 1e-9
 
 
 class NoAnswer(Exception):
-    """These coupons cannot give the number asked for. The message is the reason, as a sentence."""
+    """Raised where coupons cannot give the number asked for. The message is the reason, as a sentence."""
 
 
 def has_scatter(ascending: Floats) -> bool:
@@ -54,7 +54,7 @@ class Sample:
         mixes: Sequence[object] | None = None,
         serials: Sequence[str] | None = None,
     ) -> Self:
-        """From strengths in MPa. Give a mix and a serial for each failure, or none; serials default to 1, 2, 3…"""
+        """A sample of strengths in MPa. Give a mix and a serial for each failure, or none. Serials default to 1, 2…"""
         values = _strengths("failures", failures)
         for name, labels in (("mixes", mixes), ("serials", serials)):
             if labels is not None and len(labels) != values.size:
@@ -70,7 +70,7 @@ class Sample:
 
     @classmethod
     def of_coupons(cls, coupons: Iterable[Coupon]) -> Self:
-        """From the coupons of one population."""
+        """The sample of the coupons of one population."""
         ordered = sorted(coupons, key=lambda coupon: coupon.serial)
         populations = {(coupon.load, coupon.geometry) for coupon in ordered}
         if len(populations) > 1:

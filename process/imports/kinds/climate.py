@@ -9,10 +9,10 @@ import numpy as np
 from django import forms
 from django.utils import timezone
 
-from process.imports.cure_log import Judged, judge_log, readings_for
-from process.imports.kinds.base import Stored, counted
-from process.imports.kinds.steps import StepKind
-from process.imports.sources import Source
+from process.imports.cure_log import JudgedSchedule, judge_log, readings_for
+from process.imports.kinds.importer import StoredImport, counted
+from process.imports.kinds.steps import StepImporter
+from process.imports.sources import SourceFile
 from process.people.models import User
 from process.readers import FileReading, Options, TemperatureTrace, read_climate, thin
 from process.recipes.definition import Step
@@ -22,11 +22,12 @@ from process.travelers import gates
 from process.travelers.judging import cure_reading
 from process.travelers.services.recording import StoredWork
 from process.web.forms import MomentField
+from process.web.shapes import Figure
 
 MOST_GAPS_DRAWN = 100
 
 
-class ClimateLog(StepKind):
+class ClimateImporter(StepImporter):
     key = "climate"
     noun = "climate log"
     about = "A logger's temperatures since bonding, in one file or several. A gap in the log is not counted as cure."
@@ -45,6 +46,7 @@ class ClimateLog(StepKind):
 
     @property
     def _keys(self) -> dict[str, str]:
+        """The step's field for each member of a `CureReading`."""
         assert self.step.cure_field
         return self.step.cure_field.sources
 
@@ -57,7 +59,7 @@ class ClimateLog(StepKind):
     def read(self, data: bytes, options: Options) -> FileReading:
         return read_climate(data, options)
 
-    def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:
+    def plan(self, sources: Sequence[SourceFile], values: Mapping[str, Any]) -> None:
         self.begin(sources, values)
         history, zone = self.history, timezone.get_current_timezone()
         gates.refuse(gates.order_gates(history, self.step))
@@ -80,12 +82,15 @@ class ClimateLog(StepKind):
             raise Invalid(f"The log runs from {first} to {last}, and has no reading between {cure}.", code="other_time")
         self._show(trace, judged, start, end)
         past = [cure_reading(self.step, each) for each in history.progress.tries[self.step.key].get(pads[0], ())]
-        self.pads, self.best, self.readings = pads, judged[0], readings_for(judged, past, self._too_hot_c())
+        self.pads = pads
+        self.best = judged[0]
+        self.readings = readings_for(judged, past, self._too_hot_c())
         if "start" in values and any("elapsed" in log.meanings for log in logs):
             self.provenance += f" The log has no dates: its start was given as {wording.moment(values['start'])}."
         self.provenance += " Gaps in the log and time outside the schedule's band are not counted."
 
     def _end(self, trace: TemperatureTrace) -> datetime:
+        """The time up to which the log counts."""
         if trace.seconds[-1] <= self.at.timestamp() or "performed_at" in self.values:
             return self.at
         self.preview.warnings.append("The log runs on into the future. Check the logger's clock and time zone.")
@@ -97,7 +102,7 @@ class ClimateLog(StepKind):
         sizes = {"final_grit_um": self.history.segment.final_grit_um, "pad_diameter_mm": 0.0}
         return field.window.bounds(sizes)[1] if field and field.window else None
 
-    def _show(self, trace: TemperatureTrace, judged: Sequence[Judged], start: datetime, end: datetime) -> None:
+    def _show(self, trace: TemperatureTrace, judged: Sequence[JudgedSchedule], start: datetime, end: datetime) -> None:
         preview, best = self.preview, judged[0].progress
         preview.labels = {"schedule": "Schedule", "outcome": "State", "counted_hours": "Counted, h"}
         preview.labels |= {"needed_hours": "Needed, h", "met_at": "Met at"}
@@ -124,20 +129,24 @@ class ClimateLog(StepKind):
             f"Temperature since bonding. Grey is a gap, and a dashed line a bound of {judged[0].schedule.name}"
         )
 
-    def store(self, actor: User) -> Stored:
+    def store(self, actor: User) -> StoredImport:
         outcomes: list[StoredWork] = []
         entered = {field.key for field in self.step.entered}
         for reading in self.readings:
-            values = {key: value for name, value in asdict(reading).items() if (key := self._keys[name]) in entered}
+            by_field = {self._keys[name]: value for name, value in asdict(reading).items()}
+            values = {key: value for key, value in by_field.items() if key in entered}
             seen = outcomes[-1].record.id if outcomes else self.history.last_record_id
             outcomes.append(self.record(actor, values, dict.fromkeys(self.pads, self.typed("pad")), seen=seen))
             if not outcomes[-1].history.progress.open_pads(self.step.key):
                 break
         name, met_at = self.best.schedule.name, self.best.progress.met_at
         if met_at:
-            return self.stored(f"The log meets {name}, at {wording.moment(met_at)}.", outcomes)
-        nearest = f" The nearest is {name}, at {int(self.best.met_pct)} %." * (self.best.met_pct > 0)
-        return self.stored(f"The log meets no schedule yet.{nearest}", outcomes)
+            summary = f"The log meets {name}, at {wording.moment(met_at)}."
+        elif self.best.met_pct > 0:
+            summary = f"The log meets no schedule yet. The nearest is {name}, at {int(self.best.met_pct)} %."
+        else:
+            summary = "The log meets no schedule yet."
+        return self.stored(summary, outcomes)
 
 
 def _local(seconds: float) -> str:
@@ -145,8 +154,12 @@ def _local(seconds: float) -> str:
 
 
 def _figure(
-    trace: TemperatureTrace, best: Judged, start: datetime, end: datetime, gaps: Sequence[tuple[datetime, datetime]]
-) -> dict[str, Any]:
+    trace: TemperatureTrace,
+    best: JudgedSchedule,
+    start: datetime,
+    end: datetime,
+    gaps: Sequence[tuple[datetime, datetime]],
+) -> Figure:
     inside = np.flatnonzero((trace.seconds >= start.timestamp()) & (trace.seconds <= end.timestamp() + 1))
     shown = inside[np.union1d(thin(trace.coolest_c[inside]), thin(trace.hottest_c[inside]))]
     longest = sorted(gaps, key=lambda gap: gap[0] - gap[1])[:MOST_GAPS_DRAWN]

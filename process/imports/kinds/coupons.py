@@ -2,18 +2,20 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from django import forms
 from django.urls import reverse
 
 from process.coupons.entries import CouponEntry
+from process.coupons.models import Coupon
 from process.coupons.review import MOST_COUPONS, review_entries
 from process.coupons.services import CouponBatch, record_coupons
 from process.fleets.models import Fleet
 from process.imports.choices import TickField, choice
-from process.imports.kinds.base import Kind, Stored, counted
-from process.imports.sources import Source
+from process.imports.kinds.importer import Importer, StoredImport, counted
+from process.imports.sources import SourceFile
 from process.imports.uploads import Upload
 from process.people.models import User
 from process.readers import FileReading, Options, read_coupons
@@ -21,7 +23,10 @@ from process.rules.errors import TooLarge
 from process.rules.roles import May
 from process.rules.specimens import GEOMETRIES, LOADS
 from process.web.forms import CodeField, NoteField, NumberField
+from process.web.shapes import FormValues
 
+MOST_WARNINGS = 20
+# What may be typed once, for the coupons that lack it.
 _FILLS = ("load", "geometry", "area_mm2", "mix")
 _LABELS = {
     "serial": "Serial",
@@ -37,7 +42,7 @@ _LABELS = {
 }
 
 
-class CouponKind(Kind):
+class CouponImporter(Importer):
     """What tables and curves share. A subclass gives the entries to `review`."""
 
     permission = May.RECORD_COUPONS
@@ -60,11 +65,10 @@ class CouponKind(Kind):
         raise NotImplementedError
 
     def review(self, entries: list[CouponEntry], values: Mapping[str, Any]) -> None:
-        self.entries, self.reason, self.confirmed = (
-            entries,
-            values.get("reason", ""),
-            values.get("confirm_units", False),
-        )
+        """Judge the entries against the fleet's coupons, and fill the preview."""
+        self.entries = entries
+        self.reason = values.get("reason", "")
+        self.confirmed = values.get("confirm_units", False)
         self.reviewed = review_entries(self.fleet, entries)
         changes = {change.entry.row: change for change in self.reviewed.changes}
         self.preview.labels = {"row": "Row", **_LABELS}
@@ -72,26 +76,28 @@ class CouponKind(Kind):
             shown = {**vars(entry), "outcome": "fault"}
             if change := changes.get(entry.row):
                 mix = change.values["mix"]
-                shown |= {**change.values, "mix": mix and mix.code, "outcome": change.outcome}
+                shown |= {**change.values, "mix": mix.code if mix else None, "outcome": change.outcome}
             self.preview.rows.append({key: shown[key] for key in self.preview.labels})
 
     def rehearse(self, actor: User) -> None:
         self.reviewed.refuse(correcting=bool(self.reason), confirm_units=self.confirmed)
         self.preview.summary = _summary([change.outcome for change in self.reviewed.changes])
-        for fault in (*self.reviewed.conflicts, *self.reviewed.queries)[:20]:
-            self.preview.warnings.append(str(fault).rpartition(". ")[0] + ".")
+        for fault in (*self.reviewed.conflicts, *self.reviewed.queries)[:MOST_WARNINGS]:
+            [warning] = fault.facts
+            self.preview.warnings.append(str(replace(fault, message=str(warning))))
 
     def corrects(self) -> bool:
         return bool(self.reason and review_entries(self.fleet, self.entries).conflicts)
 
-    def store(self, actor: User) -> Stored:
+    def store(self, actor: User) -> StoredImport:
         batch = record_coupons(
             fleet=self.fleet, entries=self.entries, reason=self.reason, confirm_units=self.confirmed, actor=actor
         )
         address = reverse("fleet-coupons", args=[self.fleet.code])
-        return Stored(_summary(batch.outcomes), address, self.evidence(batch), {"coupons": batch.counts})
+        return StoredImport(_summary(batch.outcomes), address, self.evidence(batch), {"coupons": batch.counts})
 
-    def evidence(self, batch: CouponBatch) -> list[Any]:
+    def evidence(self, batch: CouponBatch) -> list[tuple[Upload, Coupon]]:
+        """The files that are attached to a coupon, each with its own."""
         return []
 
 
@@ -100,7 +106,7 @@ def _summary(outcomes: Sequence[str]) -> str:
     return f"{counted(len(outcomes), 'coupon')}: {counts}."
 
 
-class CouponTable(CouponKind):
+class CouponTableImporter(CouponImporter):
     key = "coupons"
     noun = "coupon results"
     about = f"A testing machine's results or a spreadsheet, with a coupon in each row: up to {MOST_COUPONS:,}."
@@ -114,11 +120,12 @@ class CouponTable(CouponKind):
     def read(self, data: bytes, options: Options) -> FileReading:
         return read_coupons(data, options)
 
-    def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:
+    def plan(self, sources: Sequence[SourceFile], values: Mapping[str, Any]) -> None:
         rows, notes = sources[0].reading.rows, self.preview.notes
         if len(rows) > MOST_COUPONS:
             raise TooLarge(f"That is {len(rows):,} coupons. The limit is {MOST_COUPONS:,} at a time: split the file.")
-        prefix, is_named = values.get("serial_prefix", ""), any(row.serial for row in rows)
+        prefix = values.get("serial_prefix", "")
+        is_named = any(row.serial for row in rows)
         if not is_named:
             prefix = prefix or f"{sources[0].upload.stem[:40]}-"
             notes.append(f"The file has no serials, so its coupons are numbered from {prefix}1.")
@@ -130,6 +137,6 @@ class CouponTable(CouponKind):
         for number, row in enumerate(rows, 1):
             stated = {name: value for name in _LABELS if (value := getattr(row, name, None)) is not None}
             serial = row.serial if is_named else str(number)
-            given: dict[str, Any] = fills | stated | {"serial": prefix + serial if serial else ""}
+            given: FormValues = fills | stated | {"serial": prefix + serial if serial else ""}
             entries.append(CouponEntry(**given, row=row.line))
         self.review(entries, values)

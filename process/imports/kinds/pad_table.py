@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from process.fleets.patterns import MOST_PADS
-from process.imports.kinds.pads import PadsKind
-from process.imports.sources import Source
+from process.imports.kinds.pads import PadsImporter
+from process.imports.sources import SourceFile
 from process.readers import FileReading, Options, PadField, PadNames, read_pad_values, template_header
 from process.recipes.definition import Step
 from process.rules import wording
@@ -13,7 +13,7 @@ from process.rules.errors import Fault, TooLarge
 from process.rules.inputs import CODE_LENGTH
 
 
-class PadTable(PadsKind):
+class PadTableImporter(PadsImporter):
     key = "pad_values"
     noun = "pad values"
     about = "A step's values, with a pad in each row. The blank template lists the pads and the step's columns."
@@ -26,18 +26,22 @@ class PadTable(PadsKind):
         return any(field.scope == "pad" for field in step.entered)
 
     def _columns(self) -> list[PadField]:
-        fields = (field for field in self.step.entered if field.scope == "pad")
-        return [PadField(f.key, f.label, f.unit or None, "integer" if f.type == "whole" else f.type) for f in fields]
+        return [
+            PadField(field.key, field.label, field.unit or None, "integer" if field.type == "whole" else field.type)
+            for field in self.step.entered
+            if field.scope == "pad"
+        ]
 
     def blank_table(self) -> tuple[list[str], list[list[Any]]]:
         header = template_header(self.key, self._columns())
         pads = self.history.progress.open_pads(self.step.key) or self.history.pads
-        return header, [[pad, *[None] * len(header[1:])] for pad in pads]
+        blanks = [None] * (len(header) - 1)
+        return header, [[pad, *blanks] for pad in pads]
 
     def read(self, data: bytes, options: Options) -> FileReading:
         return read_pad_values(data, self._columns(), options)
 
-    def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:
+    def plan(self, sources: Sequence[SourceFile], values: Mapping[str, Any]) -> None:
         self.begin(sources, values)
         rows, names = sources[0].reading.rows, PadNames(self.history.pads)
         if len(rows) > MOST_PADS:
@@ -51,7 +55,8 @@ class PadTable(PadsKind):
                 faults.append(Fault(f"The pad is also in row {lines[pad]}. Keep one.", None, pad, row.line))
             else:
                 given[pad], lines[pad] = row.values, row.line
-                renamed += [f"{row.pad} as {pad}"] * (row.pad != pad)
+                if row.pad != pad:
+                    renamed.append(f"{row.pad} as {pad}")
         if renamed:
             self.preview.notes.append(f"Took {wording.listed(renamed)}.")
         if absent := [pad for pad in self.history.progress.open_pads(self.step.key) if pad not in given]:

@@ -4,15 +4,16 @@ import html
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from process.imports.kinds.pads import PadsKind
-from process.imports.sources import Source
+from process.imports.kinds.pads import PadsImporter
+from process.imports.sources import SourceFile
 from process.readers import FileReading, Offset, Options, match_points, read_points
 from process.recipes.definition import Step
+from process.web.shapes import Figure
 
 DX, DY = "dx_mm", "dy_mm"
 
 
-class TrackerPoints(PadsKind):
+class PointsImporter(PadsImporter):
     key = "points"
     noun = "tracker or CMM points"
     about = "Points named after the pads, in the segment's own frame. Each gives its pad's offset."
@@ -33,7 +34,7 @@ class TrackerPoints(PadsKind):
     def read(self, data: bytes, options: Options) -> FileReading:
         return read_points(data, options)
 
-    def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:
+    def plan(self, sources: Sequence[SourceFile], values: Mapping[str, Any]) -> None:
         self.begin(sources, values)
         nominal = {name: (pad.x_mm, pad.y_mm) for name, pad in self.history.pads.items()}
         placement = match_points(sources[0].reading.rows, nominal)
@@ -44,7 +45,7 @@ class TrackerPoints(PadsKind):
         given = {each.pad: {DX: each.dx_mm, DY: each.dy_mm} for each in offsets}
         self.review(given, {each.pad: each.line for each in offsets}, [])
 
-    def _figure(self, offsets: Sequence[Offset]) -> dict[str, Any]:
+    def _figure(self, offsets: Sequence[Offset]) -> Figure:
         pad, fields = self.history.pads[offsets[0].pad], self.history.recipe.field_by_key
         sizes = {"final_grit_um": self.history.segment.final_grit_um, "pad_diameter_mm": pad.diameter_mm}
         windows = (fields[key].window for key in (DX, DY))
@@ -60,7 +61,7 @@ class TrackerPoints(PadsKind):
             "x": [each.dx_mm for each in offsets],
             "y": [each.dy_mm for each in offsets],
             "hovertext": [html.escape(each.pad) for each in offsets],
-            "text": [html.escape(each.pad) * (each.pad in outside) for each in offsets],
+            "text": [html.escape(each.pad) if each.pad in outside else "" for each in offsets],
             "mode": "markers+text",
             "textposition": "top center",
             "cliponaxis": False,

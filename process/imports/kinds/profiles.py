@@ -7,8 +7,8 @@ from typing import Any
 
 from django import forms
 
-from process.imports.kinds.pads import PadsKind
-from process.imports.sources import Source
+from process.imports.kinds.pads import PadsImporter
+from process.imports.sources import SourceFile
 from process.imports.uploads import Upload
 from process.readers import FileReading, Options, PadNames, Profile, Unreadable, read_profile, thin
 from process.recipes.definition import Step
@@ -16,6 +16,7 @@ from process.rules import wording
 from process.rules.errors import Fault
 from process.rules.inputs import CODE_LENGTH
 from process.web.forms import NumberField
+from process.web.shapes import Figure
 
 DEPTH, ROUGHNESS = "depth_um", "roughness_um"
 ALL_PADS = "all"
@@ -23,7 +24,7 @@ ENDS = {f"region{number}_{end}_mm": f"Region {number} {end}, mm" for number in (
 _FIRST_END = next(iter(ENDS))
 
 
-class StylusProfile(PadsKind):
+class ProfileImporter(PadsImporter):
     key = "profile"
     noun = "stylus profile"
     about = "One trace across the edge of an etched site. It gives the depth and the roughness."
@@ -54,11 +55,11 @@ class StylusProfile(PadsKind):
     def options(self, options: Options, values: Mapping[str, Any]) -> Options:
         if not all(name in values for name in ENDS):
             return options
-        a, b, c, d = (values[name] for name in ENDS)
-        return replace(options, regions_mm=((a, b), (c, d)))
+        first_from, first_to, second_from, second_to = (values[name] for name in ENDS)
+        return replace(options, regions_mm=((first_from, first_to), (second_from, second_to)))
 
     def read(self, data: bytes, options: Options) -> FileReading:
-        """Regions that cannot be used are refused in `plan`, so that the plot is there to choose others on."""
+        """The trace. Regions that cannot be used are refused in `plan`, so that there is a plot to choose others on."""
         try:
             return read_profile(data, options)
         except Unreadable as refusal:
@@ -67,7 +68,7 @@ class StylusProfile(PadsKind):
             self.region_faults = [replace(fault, field=_FIRST_END) for fault in refusal.faults]
             return read_profile(data, replace(options, regions_mm=None))
 
-    def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:
+    def plan(self, sources: Sequence[SourceFile], values: Mapping[str, Any]) -> None:
         self.begin(sources, values)
         profile, preview = sources[0].reading, self.preview
         ends = [end for region in sorted(profile.regions_mm) for end in region]
@@ -76,7 +77,8 @@ class StylusProfile(PadsKind):
         preview.figure = _figure(profile)
         preview.figure_words = f"{found}. Check that both regions are level. Drag along the plot to move the nearer one"
         faults = list(self.region_faults)
-        if 0 < len(typed := [name for name in ENDS if name in values]) < len(ENDS):
+        typed = [name for name in ENDS if name in values]
+        if 0 < len(typed) < len(ENDS):
             faults += [Fault("Give all four ends, or none.", name) for name in ENDS if name not in typed]
         elif not (typed or profile.has_clear_step):
             faults.append(Fault("No clear step was found. Mark the two regions yourself.", _FIRST_END))
@@ -88,6 +90,7 @@ class StylusProfile(PadsKind):
         self.review({pad: {key: measured[key] for key in self.from_file} for pad in pads}, {}, faults)
 
     def _pads(self, faults: list[Fault]) -> list[str]:
+        """The pads that the trace stands for. What is wrong with their names is added to `faults`."""
         names, text = PadNames(self.history.pads), self.values.get("pads", "")
         if not text and (pad := names.find(self.uploads[0].stem)):
             self.preview.hints["pads"] = pad
@@ -98,25 +101,34 @@ class StylusProfile(PadsKind):
         # Split at spaces too, or `A01 A02` would be one name that ends with a pad's.
         listed = [text] if text in self.history.pads else re.findall(r"[^\s,;]+", text)
         found = {name: names.find(name) for name in listed}
-        faults += [Fault("Name the pad that was traced.", "pads")] * (not found)
+        if not found:
+            faults.append(Fault("Name the pad that was traced.", "pads"))
         unknown = (name[:CODE_LENGTH] for name, pad in found.items() if pad is None)
         faults += [Fault(f"Segment {self.segment} has no such pad.", "pads", name) for name in unknown]
         return [pad for pad in self.history.pads if pad in found.values()]
 
 
-def _figure(profile: Profile) -> dict[str, Any]:
+def _figure(profile: Profile) -> Figure:
     shown = thin(profile.levelled_um)
     # Plotly lets a drag select only where a trace has markers.
     line = {"mode": "lines+markers", "marker": {"size": 1}, "hoverinfo": "x+y"}
     line |= {"x": profile.distance_mm[shown].tolist(), "y": profile.levelled_um[shown].tolist()}
-    shapes = [
-        {
-            **{"type": "rect", "yref": "paper", "x0": low, "x1": high, "y0": 0, "y1": 1, "layer": "below"},
-            **{"fillcolor": colour, "line": {"width": 0}, "label": {"text": words, "textposition": "middle center"}},
-        }
-        for (low, high), words, colour in zip(
-            profile.regions_mm, ("upper", "etched"), ("#dcebfa", "#fde8d2"), strict=True
-        )
-    ]
+    upper, etched = profile.regions_mm
+    shapes = [_region(upper, "upper", "#dcebfa"), _region(etched, "etched", "#fde8d2")]
     axes = {"xaxis": {"title": {"text": "Distance, mm"}}, "yaxis": {"title": {"text": "Levelled height, µm"}}}
     return {"data": [line], "layout": {**axes, "shapes": shapes, "dragmode": "select", "selectdirection": "h"}}
+
+
+def _region(ends_mm: tuple[float, float], words: str, colour: str) -> Figure:
+    return {
+        "type": "rect",
+        "yref": "paper",
+        "x0": ends_mm[0],
+        "x1": ends_mm[1],
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "fillcolor": colour,
+        "line": {"width": 0},
+        "label": {"text": words, "textposition": "middle center"},
+    }

@@ -8,19 +8,19 @@ from django import forms
 from django.urls import reverse
 
 from process.fleets.models import Fleet, Segment
-from process.imports.kinds.base import Kind, Stored, counted
-from process.imports.sources import Source
+from process.imports.kinds.importer import Importer, StoredImport, counted
+from process.imports.sources import SourceFile
 from process.imports.uploads import Upload
 from process.people.models import User
 from process.readers import FileReading, Options, SegmentRow, read_segments
 from process.rules.errors import Conflict, Fault, Invalid, Refusal, TooLarge
 from process.rules.inputs import fold
 from process.rules.roles import May
-from process.travelers.services.segments import MOST_AT_ONCE, start_segments
+from process.travelers.services.segments import MOST_AT_ONCE, SegmentEntry, start_segments
 from process.web.forms import NumberField
 
 
-class SegmentList(Kind):
+class SegmentsImporter(Importer):
     key = "segments"
     noun = "segments"
     about = f"A serial in each row, with its position and final grit: up to {MOST_AT_ONCE:,}. Each starts a traveler."
@@ -36,31 +36,47 @@ class SegmentList(Kind):
     def read(self, data: bytes, options: Options) -> FileReading:
         return read_segments(data, options)
 
-    def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:
+    def plan(self, sources: Sequence[SourceFile], values: Mapping[str, Any]) -> None:
         rows = sources[0].reading.rows
         if len(rows) > MOST_AT_ONCE:
             raise TooLarge(f"That is {len(rows):,} segments. The limit is {MOST_AT_ONCE:,} at a time: split the file.")
         known = {each.key: each for each in self.fleet.segments.filter(key__in=[fold(row.serial) for row in rows])}
-        self.new: list[dict[str, Any]] = []
+        self.new: list[SegmentEntry] = []
         self.faults: list[Fault] = []
         labels = {"row": "Row", "serial": "Serial", "outcome": "Becomes", "position": "Position"}
         self.preview.labels = labels | {"final_grit_um": "Final grit, µm"}
         for row in rows:
             grit = row.final_grit_um or values.get("final_grit_um")
-            entry = {"serial": row.serial, "position": row.position, "final_grit_um": grit}
             if segment := known.get(fold(row.serial)):
+                grit = row.final_grit_um or segment.final_grit_um
                 faults = _differences(segment, row)
-                entry["final_grit_um"] = row.final_grit_um or segment.final_grit_um
+                outcome = "fault" if faults else "unchanged"
+                self.faults += faults
             elif grit is None:
-                faults = [Fault("This is required.", "final_grit_um", row=row.line)]
+                outcome = "fault"
+                self.faults.append(Fault("This is required.", "final_grit_um", row=row.line))
             else:
-                faults = []
-                self.new.append({**entry, "fleet": self.fleet.code, "line": row.line})
-            self.faults += faults
-            outcome = "fault" if faults else "unchanged" if segment else "started"
-            self.preview.rows.append({"row": row.line, **entry, "outcome": outcome})
+                outcome = "started"
+                self.new.append(
+                    SegmentEntry(
+                        serial=row.serial,
+                        fleet=self.fleet.code,
+                        final_grit_um=grit,
+                        position=row.position,
+                        line=row.line,
+                    )
+                )
+            self.preview.rows.append(
+                {
+                    "row": row.line,
+                    "serial": row.serial,
+                    "position": row.position,
+                    "final_grit_um": grit,
+                    "outcome": outcome,
+                }
+            )
 
-    def store(self, actor: User) -> Stored:
+    def store(self, actor: User) -> StoredImport:
         try:
             start_segments(rows=self.new, actor=actor)
         except Refusal as refusal:
@@ -74,12 +90,13 @@ class SegmentList(Kind):
         summary = f"{counted(len(self.new), 'segment')} started"
         if unchanged := len(self.preview.rows) - len(self.new):
             summary += f", {unchanged:,} unchanged"
-        return Stored(
+        return StoredImport(
             f"{summary}.", reverse("fleet-segments", args=[self.fleet.code]), made={"segments": len(self.new)}
         )
 
 
 def _differences(segment: Segment, row: SegmentRow) -> list[Fault]:
+    """Where a row disagrees with the segment that is on record."""
     found = {}
     if row.position and fold(row.position) != fold(segment.position or ""):
         found["position"] = f"at {segment.position}" if segment.position else "as a spare"

@@ -9,26 +9,28 @@ from django.urls import reverse
 from django.utils import timezone
 
 from process.imports.choices import CodesField, OfferingInput, choice
-from process.imports.kinds.base import Kind, Stored
-from process.imports.sources import Source
+from process.imports.kinds.importer import Importer, StoredImport
+from process.imports.sources import SourceFile
 from process.imports.uploads import Upload
 from process.people.models import User
-from process.recipes.definition import Field, Step
+from process.recipes.definition import Field, Step, Value
 from process.rules import wording
 from process.rules.errors import Fault, Invalid
 from process.rules.roles import May
 from process.travelers.history import History, find_record
 from process.travelers.progress import SEGMENT
 from process.travelers.services.recording import StoredWork, record_step
-from process.travelers.step_form.form import DEVIATION, TIME, StepEntry, StepForm, pads_to_repeat
+from process.travelers.states import StepState
+from process.travelers.step_form.form import DEVIATION, TIME, StepArguments, StepForm, pads_to_repeat
 from process.travelers.step_form.labels import field_heading, window_words
 from process.web.forms import CodeField, MomentField, NoteField, NumberField
 
 VALUE = "value."
+_NEXT_FIRST = (StepState.READY, StepState.WAITING, StepState.DONE)
 
 
-class StepKind(Kind):
-    """`from_file` names the step's fields that the file gives. Each of the others gets a box."""
+class StepImporter(Importer):
+    """An importer that records a step. `from_file` names the fields that the file gives, and the others get boxes."""
 
     permission = May.RECORD_STEPS
     target = "segment"
@@ -36,16 +38,18 @@ class StepKind(Kind):
     button: ClassVar[str]  # on the form of a step that it fits
 
     def __init__(self, history: History, step: str = "") -> None:
-        """With no `step`, the next one that takes this kind of file."""
+        """An importer for this step or, with none, for the next one that takes this kind of file."""
         super().__init__(history.segment.fleet)
         fitting = [each for each in history.recipe.in_order if self.fits(each)]
         if step and history.step(step, field="step") not in fitting:
             raise Invalid(f"This file is for a step with {self.takes}, and {step} has none.", field="step")
         if not fitting:
             raise Invalid(f"No step of this segment's recipe has {self.takes}.", field="segment")
-        fitting.sort(key=lambda each: ("ready", "waiting", "done").index(history.states[each.key]))
-        self.history, self.step = history, history.step(step) if step else fitting[0]
-        self.segment, self.step_key = history.segment, self.step.key
+        fitting.sort(key=lambda each: _NEXT_FIRST.index(history.states[each.key]))
+        self.history = history
+        self.step = history.step(step) if step else fitting[0]
+        self.segment = history.segment
+        self.step_key = self.step.key
         self.form = StepForm(history, self.step)
         self.values: Mapping[str, Any] = {}
 
@@ -84,30 +88,36 @@ class StepKind(Kind):
         }
 
     def _box(self, field: Field) -> forms.Field:
-        about = ["For each pad that has none in the file." * (field.scope == "pad"), window_words(self.history, field)]
-        more: dict[str, Any] = {"required": False, "help_text": " ".join(filter(None, about))}
+        about = window_words(self.history, field)
+        if field.scope == "pad":
+            about = f"For each pad that has none in the file. {about}".rstrip()
         if field.type == "boolean":
-            return choice(field_heading(field), {"true": "yes", "false": "no"}, **more)
-        return (NumberField if field.is_numeric else CodeField)(label=field_heading(field), **more)
+            return choice(field_heading(field), {"true": "yes", "false": "no"}, help_text=about)
+        field_class = NumberField if field.is_numeric else CodeField
+        return field_class(label=field_heading(field), required=False, help_text=about)
 
     def box_of(self, fault: Fault) -> str | None:
         if fault.field in {field.key for field in self.step.entered}:
             return f"{VALUE}{fault.field}"
         return self.form.supply_box_of(fault, self.values) or fault.field
 
-    def begin(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:
-        """The first thing that `plan` does. `provenance` goes into the record's note."""
-        self.values, self.uploads = values, [source.upload for source in sources]
+    def begin(self, sources: Sequence[SourceFile], values: Mapping[str, Any]) -> None:
+        """Keep what was sent, as the first thing that `plan` does. `provenance` goes into the record's note."""
+        self.values = values
+        self.uploads = [source.upload for source in sources]
         self.provenance = f"From {wording.listed(upload.name for upload in self.uploads)}."
         self.at: datetime = values.get("performed_at") or timezone.now()
 
-    def typed(self, scope: str) -> dict[str, Any]:
+    def typed(self, scope: str) -> dict[str, Value]:
         """The step's values that were typed beside the file."""
-        fields = (field for field in self.step.entered if field.scope == scope and VALUE + field.key in self.values)
-        found = ((field, self.values[VALUE + field.key]) for field in fields)
-        return {field.key: value == "true" if field.type == "boolean" else value for field, value in found}
+        typed: dict[str, Value] = {}
+        for field in self.step.entered:
+            if field.scope == scope and VALUE + field.key in self.values:
+                value = self.values[VALUE + field.key]
+                typed[field.key] = value == "true" if field.type == "boolean" else value
+        return typed
 
-    def entry(self, values: Mapping[str, Any], pads: Mapping[str, Any]) -> StepEntry:
+    def entry(self, values: Mapping[str, Any], pads: Mapping[str, Any]) -> StepArguments:
         given = {SEGMENT: self.typed("segment") | dict(values), **pads}
         entry = self.form.entry(given, self.values, self.values.get(TIME.name))
         entry["lots"] += self.values.get("lots", ())
@@ -119,17 +129,20 @@ class StepKind(Kind):
         entry = self.entry(values, pads)
         return record_step(segment=self.history.segment, step=self.step.key, **entry, seen=seen, actor=actor)
 
-    def stored(self, summary: str, outcomes: Sequence[StoredWork]) -> Stored:
-        segment, after = self.history.segment, outcomes[-1].history
-        ids, raised = [each.record.id for each in outcomes], [pk for each in outcomes for pk in each.raised]
-        touched = {pad for each in outcomes for pad in each.record.pads}
-        again = pads_to_repeat(after, self.step.key, [pad for pad in after.pads if pad in touched])
-        warnings = [f"{self.step.name} stays open for {wording.listed(again)}."] * bool(again)
-        warnings += ["This raises a nonconformance, which holds the segment."] * bool(raised)
-        return Stored(
+    def stored(self, summary: str, outcomes: Sequence[StoredWork]) -> StoredImport:
+        segment, last = self.history.segment, outcomes[-1]
+        ids = [outcome.record.id for outcome in outcomes]
+        raised = [number for outcome in outcomes for number in outcome.raised]
+        touched = {pad for outcome in outcomes for pad in outcome.record.pads}
+        warnings = []
+        if again := pads_to_repeat(last.history, self.step.key, [pad for pad in last.history.pads if pad in touched]):
+            warnings.append(f"{self.step.name} stays open for {wording.listed(again)}.")
+        if raised:
+            warnings.append("This raises a nonconformance, which holds the segment.")
+        return StoredImport(
             summary,
             reverse("segment", args=[segment.serial]),
-            [(upload, find_record(segment, pk)) for pk in ids for upload in self.uploads],
-            {"records": ids, "nonconformances": raised, "result": outcomes[-1].record.result},
-            warnings,
+            evidence=[(upload, find_record(segment, record)) for record in ids for upload in self.uploads],
+            made={"records": ids, "nonconformances": raised, "result": last.record.result},
+            warnings=warnings,
         )

@@ -24,7 +24,7 @@ LABELS = {
 }
 
 
-class CorrectedValue(NamedTuple):
+class ChangedDetail(NamedTuple):
     label: str
     was: str
     now: str
@@ -36,7 +36,7 @@ class SupplyChange:
 
     event: Event
     what: str
-    values: list[CorrectedValue]
+    values: list[ChangedDetail]
     reason: str
 
 
@@ -48,7 +48,7 @@ def changes_of(supply: Lot | Instrument | Mix) -> list[SupplyChange]:
     for event in Event.objects.filter(subject=supply.code, kind__in=words_by_kind).order_by("-number"):
         data = orjson.loads(event.content)["data"]
         values = [
-            CorrectedValue(LABELS[column], _shown(column, change["from"]), _shown(column, change["to"]))
+            ChangedDetail(LABELS[column], _shown(column, change["from"]), _shown(column, change["to"]))
             for column, change in data.get("changes", {}).items()
             if column in LABELS
         ]

@@ -1,3 +1,5 @@
+from typing import cast
+
 from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -8,7 +10,7 @@ from process.rules.roles import May
 from process.travelers.documents import TravelerDocument, traveler_document
 from process.travelers.history import History, load_history
 from process.travelers.listings import Segments
-from process.travelers.services.segments import MOST_AT_ONCE, correct_grit, start_segments
+from process.travelers.services.segments import MOST_AT_ONCE, SegmentEntry, correct_grit, start_segments
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
 from process.web.replies import document_reply, page_reply, row_reply
@@ -60,7 +62,7 @@ class SegmentList(ListEndpoint):
         },
     )
     def post(self, request: Request) -> Response:
-        rows = self.bodies(NewSegment, most=MOST_AT_ONCE)
+        rows = cast("list[SegmentEntry]", self.bodies(NewSegment, most=MOST_AT_ONCE))
         if self.fleet_keys is not None:
             for code in {row["fleet"] for row in rows}:
                 find(self.visible(Fleet.objects.all(), ""), code, field="fleet")

@@ -17,7 +17,7 @@ from process.travelers.models import Record
 from process.travelers.progress import SEGMENT, Recorded
 from process.travelers.services import holding, storing
 from process.travelers.services.recording import StoredWork
-from process.travelers.services.rejudging import Correction, rejudge, successor
+from process.travelers.services.rejudging import PendingCorrection, rejudge, successor
 
 
 @ledger.writing()
@@ -84,7 +84,9 @@ def correct_record(
     if not deviation:
         gates.refuse(closed)
 
-    rejudge(history, actor, f"Follows from the correction of record {old.id}.", Correction(row, entered, supplies))
+    rejudge(
+        history, actor, f"Follows from the correction of record {old.id}.", PendingCorrection(row, entered, supplies)
+    )
     new = history.record(row.pk)
     if (closed or row.deviation != old.deviation) and not history.is_scrapped:
         holding.hold_for_gates(history, new, new.deviation, closed, actor)

@@ -15,7 +15,7 @@ from process.travelers.states import Outcome
 
 
 @dataclass(frozen=True)
-class Correction:
+class PendingCorrection:
     """A record that is to take another's place, before it is judged and stored."""
 
     row: Record
@@ -38,14 +38,14 @@ def successor(old: Recorded, actor: User, reason: str) -> Record:
     )
 
 
-def restatement(history: History, old: Recorded, actor: User, reason: str) -> Correction:
+def restatement(history: History, old: Recorded, actor: User, reason: str) -> PendingCorrection:
     """A correction that changes nothing that was entered, for when something that the record rests on has changed."""
     step = history.recipe.step_by_key[old.step]
     supplies = gates.find_supplies(step, old.lots, old.instruments, old.mix)
-    return Correction(successor(old, actor, reason), entered_in(old, step), supplies)
+    return PendingCorrection(successor(old, actor, reason), entered_in(old, step), supplies)
 
 
-def rejudge(history: History, actor: User, reason: str, correction: Correction | None = None) -> None:
+def rejudge(history: History, actor: User, reason: str, correction: PendingCorrection | None = None) -> None:
     """Replay the traveler, store `correction` in its place, and correct each record that now comes out otherwise.
 
     `reason` is given to those further corrections.

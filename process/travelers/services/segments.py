@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from process.fleets.models import Fleet, Segment
 from process.fleets.services import clean_position
@@ -24,11 +24,20 @@ MOST_AT_ONCE = 2000
 GRIT_RANGE_UM = (0.01, 1000)
 
 
+class SegmentEntry(TypedDict):
+    """A segment to start. `fleet` is a code, and `line` is the row of a file at which a fault is said to be."""
+
+    serial: str
+    fleet: str
+    final_grit_um: float
+    position: NotRequired[str | None]
+    line: NotRequired[int]
+
+
 @ledger.writing()
-def start_segments(*, rows: Sequence[Mapping[str, Any]], actor: User) -> list[Segment]:
+def start_segments(*, rows: Sequence[SegmentEntry], actor: User) -> list[Segment]:
     """Add segments, each with a traveler on the newest version of its fleet's recipe. All are stored, or none.
 
-    Each row has `serial`, `fleet` (a code), `final_grit_um` and perhaps `position`.
     A fault names its row from 1, or by the row's own `line`.
     """
     require(actor, May.MANAGE_FLEETS)

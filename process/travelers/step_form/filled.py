@@ -19,10 +19,10 @@ from process.travelers.entries import Entered, clean_value, enter, pad_names
 from process.travelers.judging import Work, show_value, show_window
 from process.travelers.progress import SEGMENT, Measured
 from process.travelers.states import Outcome
-from process.travelers.step_form.form import TIME, StepEntry, StepForm, places_of
+from process.travelers.step_form.form import TIME, StepArguments, StepForm, places_of
 from process.travelers.step_form.labels import is_derived, show_measured
-from process.travelers.step_form.marks import NO_MARK, OUTCOME_TONES, Mark, MarkTone
-from process.travelers.step_form.supplies import Offer
+from process.travelers.step_form.marks import NO_MARK, OUTCOME_TONES, BoxMark, MarkTone
+from process.travelers.step_form.supplies import UsableSupply
 from process.web.forms import MomentField
 
 MOST_ID_DIGITS = 18
@@ -52,7 +52,7 @@ class FilledForm:
         chosen = set(ticked)
         self.sent_pads = [pad for pad in form.history.pads if pad in chosen]
         self.pads = self.sent_pads
-        self.marks: dict[str, Mark] = {}
+        self.marks: dict[str, BoxMark] = {}
         self.faults: list[Fault] = []
         self.refusal: Refusal | None = None
 
@@ -167,7 +167,7 @@ class FilledForm:
             unread = {fault.field for fault in self.faults}
             self._add_faults(fault for fault in refusal.faults if same_name(fault.field or "") not in unread)
 
-    def clean(self, actor: User, *, may_be_blank: bool = False) -> StepEntry:
+    def clean(self, actor: User, *, may_be_blank: bool = False) -> StepArguments:
         """The services' arguments. Refuses what is missing or cannot be read, and a form that somebody else opened."""
         author = self.text("author")
         if author and author != actor.username:
@@ -198,7 +198,7 @@ class FilledForm:
             name = self.box_of(fault)
             if not name or self.marks.get(name, NO_MARK).tone != MarkTone.ERROR:
                 self.faults.append(fault)
-                self.marks[name] = Mark(MarkTone.ERROR, fault.message)
+                self.marks[name] = BoxMark(MarkTone.ERROR, fault.message)
 
     # What a page shows
 
@@ -211,7 +211,7 @@ class FilledForm:
         return fault.field or ""
 
     @cached_property
-    def offers(self) -> dict[str, list[Offer]]:
+    def offers(self) -> dict[str, list[UsableSupply]]:
         """The usable supplies for each box that a gate asks for."""
         adhesive = self.form.history.recipe.adhesive
         return {box.name: box.offers(adhesive, self.at) for box in self.form.gated_supplies}
@@ -243,16 +243,16 @@ def _parse_value(field: Field, text: str) -> Value | None:
     return clean_value(field, text)
 
 
-def _mark_of(step: Step, field: Field, measured: Measured) -> Mark:
+def _mark_of(step: Step, field: Field, measured: Measured) -> BoxMark:
     value = show_measured(step, field, measured) if is_derived(step, field) else ""
     if measured.outcome == Outcome.PASS:
         tone = MarkTone.GOOD if field.window else MarkTone.NONE
-        return Mark(tone, measured.note, value)
+        return BoxMark(tone, measured.note, value)
     consequence = "Repeat" if measured.outcome == Outcome.REPEAT else "Nonconforming"
     text = f"{consequence}: needs {show_window(field, measured.low, measured.high)}"
     if measured.note:
         text += f" ({measured.note})"
-    return Mark(OUTCOME_TONES[measured.outcome], text, value)
+    return BoxMark(OUTCOME_TONES[measured.outcome], text, value)
 
 
 def type_values(step: Step, entered: Entered, pads: Sequence[str]) -> dict[str, str]:

@@ -38,7 +38,7 @@ DEVIATION = PlainInput("deviation", "Deviation", "Why the work was done despite 
 REASON = PlainInput("reason", "Reason", "What was wrong. It stays on record.")
 
 
-class StepEntry(TypedDict):
+class StepArguments(TypedDict):
     """What was entered for a step: the arguments that `record_step` and `correct_record` share."""
 
     values: Mapping[str, Value | None]
@@ -78,10 +78,10 @@ class StepForm:
         sites = [self.history.pads[pad] for pad in pads]
         return Work(self.progress, self.step, sites, at, self.history.segment.final_grit_um)
 
-    def entry(self, given: GivenValues, typed: Mapping[str, str], performed_at: datetime | None) -> StepEntry:
+    def entry(self, given: GivenValues, typed: Mapping[str, str], performed_at: datetime | None) -> StepArguments:
         """The services' arguments. `typed` has the text of the supplies' boxes, the note and the deviation."""
         mixes = self._codes(MixInput, typed)
-        return StepEntry(
+        return StepArguments(
             values=given.get(SEGMENT, {}),
             pads=[{"pad": pad, "values": values} for pad, values in given.items() if pad != SEGMENT],
             lots=self._codes(LotInput, typed),

@@ -18,7 +18,7 @@ from process.travelers.step_form.filled import FilledForm, box_name, same_name
 from process.travelers.step_form.form import DEVIATION, NOTE, REASON, TIME, PlainInput
 from process.travelers.step_form.labels import field_heading, is_derived, window_words
 from process.travelers.step_form.marks import NO_MARK, MarkTone
-from process.travelers.step_form.supplies import AnySupplyInput, MixInput, Offer
+from process.travelers.step_form.supplies import AnySupplyInput, MixInput, UsableSupply
 
 _BLANK = SafeString("")
 
@@ -67,7 +67,7 @@ class HintedBox(ShownBox):
 class SupplyBox(HintedBox):
     is_required: bool
     is_mix: bool
-    offers: list[Offer]
+    offers: list[UsableSupply]
 
 
 class FormLayout:

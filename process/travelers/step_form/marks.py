@@ -16,7 +16,7 @@ class MarkTone(StrEnum):
     ERROR = "error"
 
 
-class Mark(NamedTuple):
+class BoxMark(NamedTuple):
     """The tone and the words beside one box, and its value if that is derived. `step-marks.js` gets it as a list."""
 
     tone: MarkTone = MarkTone.NONE
@@ -24,5 +24,5 @@ class Mark(NamedTuple):
     value: str = ""
 
 
-NO_MARK = Mark()
+NO_MARK = BoxMark()
 OUTCOME_TONES = {Outcome.PASS: MarkTone.GOOD, Outcome.REPEAT: MarkTone.WARN, Outcome.NONCONFORMING: MarkTone.BAD}

@@ -16,7 +16,7 @@ from process.rules.inputs import fold
 from process.supplies.models import Instrument, Lot, Mix
 from process.travelers import gates
 from process.travelers.progress import Recorded
-from process.travelers.step_form.marks import Mark, MarkTone
+from process.travelers.step_form.marks import BoxMark, MarkTone
 
 MOST_OFFERED = 6
 MOST_CONSIDERED = 24
@@ -24,7 +24,7 @@ MOST_CONSIDERED = 24
 Supply = TypeVar("Supply", Lot, Instrument, Mix)
 
 
-class Offer(NamedTuple):
+class UsableSupply(NamedTuple):
     """A supply that can be used now. `until` is the end of a mix's work life."""
 
     code: str
@@ -43,23 +43,23 @@ class SupplyInput(ABC, Generic[Supply]):
     required: bool = False
     hint: str = ""
 
-    def offers(self, adhesive: Adhesive, at: datetime) -> list[Offer]:
+    def offers(self, adhesive: Adhesive, at: datetime) -> list[UsableSupply]:
         """A few supplies of the right kind whose gates are all open."""
         considered = self._likeliest(at)[:MOST_CONSIDERED]
         usable = [supply for supply in considered if not self._closed_gates(supply, adhesive, at)]
         return [self._offer(supply, adhesive) for supply in usable[:MOST_OFFERED]]
 
-    def judge(self, code: str, adhesive: Adhesive, at: datetime) -> Mark:
+    def judge(self, code: str, adhesive: Adhesive, at: datetime) -> BoxMark:
         """The mark for a typed code: bad for a closed gate, which a deviation may pass, and an error if it is wrong."""
         try:
             supply = self._find(code)
         except Invalid as refusal:
-            return Mark(MarkTone.ERROR, refusal.faults[0].message)
+            return BoxMark(MarkTone.ERROR, refusal.faults[0].message)
         if not self.takes(supply):
-            return Mark(MarkTone.ERROR, f"{supply} is {self._kind_of(supply)}, and this box is for {self.kind}.")
+            return BoxMark(MarkTone.ERROR, f"{supply} is {self._kind_of(supply)}, and this box is for {self.kind}.")
         if closed := self._closed_gates(supply, adhesive, at):
-            return Mark(MarkTone.BAD, " ".join(fault.message for fault in closed))
-        return Mark(MarkTone.GOOD, self._usable_words(supply, adhesive))
+            return BoxMark(MarkTone.BAD, " ".join(fault.message for fault in closed))
+        return BoxMark(MarkTone.GOOD, self._usable_words(supply, adhesive))
 
     def takes(self, supply: Supply) -> bool:
         return self.kind in ("", self._kind_of(supply))
@@ -83,8 +83,8 @@ class SupplyInput(ABC, Generic[Supply]):
             return False
         return True
 
-    def _offer(self, supply: Supply, adhesive: Adhesive) -> Offer:
-        return Offer(supply.code)
+    def _offer(self, supply: Supply, adhesive: Adhesive) -> UsableSupply:
+        return UsableSupply(supply.code)
 
     @abstractmethod
     def none_usable_words(self) -> str:
@@ -162,8 +162,8 @@ class MixInput(SupplyInput[Mix]):
     def none_usable_words(self) -> str:
         return "No mix is usable. Make a new mix."
 
-    def _offer(self, supply: Mix, adhesive: Adhesive) -> Offer:
-        return Offer(supply.code, _work_life_end(supply, adhesive))
+    def _offer(self, supply: Mix, adhesive: Adhesive) -> UsableSupply:
+        return UsableSupply(supply.code, _work_life_end(supply, adhesive))
 
     def _find(self, code: str) -> Mix:
         return find(Mix, code, field=self.argument, related=("lot",))

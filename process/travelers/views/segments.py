@@ -15,7 +15,7 @@ from process.rules import wording
 from process.rules.errors import Fault, Invalid, TooLarge
 from process.rules.roles import May
 from process.travelers.listings import FleetSegments, Segments
-from process.travelers.services.segments import MOST_AT_ONCE, clean_grit, correct_grit, start_segments
+from process.travelers.services.segments import MOST_AT_ONCE, SegmentEntry, clean_grit, correct_grit, start_segments
 from process.web.forms import ActionPage, NumberField, ReasonForm
 from process.web.lists import ListPage
 from process.web.shapes import Context, FormValues
@@ -118,15 +118,16 @@ class NewSegmentsPage(ActionPage):
             if len(rows) > 1 or rows[0]["position"]:
                 raise Invalid("This is for a single serial. Paste positions as a second column.", field="position")
             rows[0]["position"] = values["position"]
-        shared = {"fleet": values["fleet"], "final_grit_um": values["final_grit_um"]}
-        clean_grit(values["final_grit_um"])  # or every row would repeat the fault
+        fleet, grit = values["fleet"], values["final_grit_um"]
+        clean_grit(grit)  # or every row would repeat the fault
         if len(rows) == 1:
             del rows[0]["line"]
-        started = start_segments(rows=[{**row, **shared} for row in rows], actor=self.actor)
+        entries: list[SegmentEntry] = [{**row, "fleet": fleet, "final_grit_um": grit} for row in rows]
+        started = start_segments(rows=entries, actor=self.actor)
         if len(started) == 1:
             return reverse("segment", args=[started[0].serial]), f"Added segment {started[0]}."
         said = f"Added {len(started):,} segments: {wording.listed(map(str, started), 4)}."
-        return reverse("fleet-segments", args=[values["fleet"]]), said
+        return reverse("fleet-segments", args=[fleet]), said
 
 
 class GritForm(ReasonForm):

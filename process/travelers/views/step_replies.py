@@ -67,7 +67,7 @@ def summary_context(
     stops: Sequence[Fault] = (),
     is_blocked: bool = False,
 ) -> Context:
-    """For the three parts of the page that change as the form is typed: `stops`, `tally` and `problems`.
+    """The context of the three parts of the page that change as the form is typed: `stops`, `tally` and `problems`.
 
     `stops` are the gates that are closed whatever is typed. The form `is_blocked` if no deviation passes them.
     """

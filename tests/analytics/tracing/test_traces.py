@@ -188,7 +188,7 @@ def test_nothing_is_held_if_the_trace_is_not_the_one_that_was_shown(shop, bond, 
     assert "Hold them all" in texts(page.get("/trace/", BAD), "main a")
     refused = page.post(address, {"reason": "Weak", "seen": seen})
     assert (refused.status_code, Nonconformance.objects.count()) == (409, 0)
-    assert texts(refused, "main button") == ["Hold 2 segments"]
+    assert texts(refused, "main button.primary, main button.danger") == ["Hold 2 segments"]
     done = page.post(address, {"reason": "Weak", "seen": refused.context["totals"]["seen"]}, follow=True)
     assert "Held 2 segments." in texts(done, "main .notice")
     assert "Hold them all" not in texts(done, "main a")
@@ -267,7 +267,7 @@ def test_the_page_offers_to_hold_pads_that_were_touched_after_a_hold(shop, bond,
     assert "Hold them all" not in texts(held, "main a")
     shop.record("S-1", "bond", only=["A20"], mix=shop.mix(lot="AD-2").code, deviation="Bonded while held")
     assert "Hold them all" in texts(page.get("/trace/", BAD), "main a")
-    assert texts(page.get("/trace/hold/", BAD), "main button") == ["Hold 1 segment"]
+    assert texts(page.get("/trace/hold/", BAD), "main button.primary, main button.danger") == ["Hold 1 segment"]
     raised = client.post("trace/holds/", {**BAD, "reason": "Weak"}).json()["held"]["S-1"]
     assert Nonconformance.objects.get(pk=raised).pads == ["A20"]
 

@@ -112,8 +112,8 @@ def test_every_event_of_a_traveler_has_a_page(signed_in, integrator, shop):
 def test_an_events_page_keeps_text_as_text_and_shows_tampering(signed_in, integrator, fleet):
     event = note(fleet, "<b>bold</b>")
     client = signed_in(integrator)
-    assert texts(client.get(f"/ledger/{event.number}/"), "dd.typed") == ["<b>bold</b>"]
+    assert texts(client.get(f"/ledger/{event.number}/"), "dd .typed") == ["<b>bold</b>"]
     Event.objects.filter(pk=event.number).update(content="not what it was")
     page = client.get(f"/ledger/{event.number}/")
-    assert (text(page, "h2 .tag"), texts(page, "dd.typed")) == ("does not match", [])
+    assert (text(page, "h2 .tag"), texts(page, "dd .typed")) == ("does not match", [])
     assert text(page, "[role=alert]").startswith("This event does not match its hash")

@@ -23,6 +23,7 @@ def log(start, *stretches):
     lines, minute = ["Time,Temperature (°C)"], 0
     for hours, celsius in stretches:
         for _ in range(round(hours * 6)):
-            lines += [f"{(start + timedelta(minutes=minute)).isoformat()},{celsius}"] * (celsius is not None)
+            if celsius is not None:
+                lines.append(f"{(start + timedelta(minutes=minute)).isoformat()},{celsius}")
             minute += 10
     return "\n".join(lines)

@@ -6,9 +6,9 @@ from django.http import QueryDict
 
 from process.fleets.models import Fleet
 from process.imports import uploads
+from process.imports.bodies import NewImport
 from process.imports.choices import ChoicesForm
-from process.imports.documents import NewImport
-from process.imports.kinds import KINDS, open_kind
+from process.imports.kinds import IMPORTERS, open_importer
 from process.imports.models import Import
 from process.ledger.jobs import run_now
 from process.readers import MAX_BYTES
@@ -42,9 +42,9 @@ def test_each_kind_needs_the_role_of_its_service(api, shop, signed_in):
     assert signed_in(shop.quality).get("/imports/new?kind=coupons").status_code == 403
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", IMPORTERS)
 def test_a_wrong_file_gets_a_message_on_the_page_and_from_the_api(api, signed_in, both, kind):
-    client, browser, place = api(both), signed_in(both), PLACE[KINDS[kind].target]
+    client, browser, place = api(both), signed_in(both), PLACE[IMPORTERS[kind].target]
     for content in (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), b"PK\x03\x04cut short", "Dear all,\nsee you soon.\n"):
         assert send(client, kind, content, **place).status_code == 400
         assert "cannot be imported yet" in browser.get(upload(browser, kind, content, **place)).text
@@ -103,7 +103,8 @@ def test_a_waiting_upload_is_its_owners_alone_and_expires(signed_in, both, shop,
 def test_the_api_documents_each_fixed_field_of_each_kind(shop):
     place = {"fleet": "SECTOR", "segment": "S-1"}
     forms = (
-        ChoicesForm(QueryDict(), open_kind(kind, place, Fleet.objects.all()).fields([])) for kind in KINDS.values()
+        ChoicesForm(QueryDict(), open_importer(kind, place, Fleet.objects.all()).fields([]))
+        for kind in IMPORTERS.values()
     )
     names = {name for form in forms for name in form.fields if "." not in name}
     assert set(NewImport().fields) == names | {"kind", "file", "dry_run", "fleet", "segment", "step"}

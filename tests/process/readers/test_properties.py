@@ -100,7 +100,10 @@ def outcome(data, options):
 )
 def test_reading_in_blocks_gives_what_reading_cell_by_cell_does(cells, separator, mark, pattern):
     rows = [[pattern.format(i, separator, force)] for i, force in enumerate([*range(1, 30), *cells, 5, 0])]
-    data = lines(separator.join(["Time (s)", "Load (N)", *["Note"] * pattern.endswith("ok")]), rows).encode()
+    header = ["Time (s)", "Load (N)"]
+    if pattern.endswith("ok"):
+        header.append("Note")
+    data = lines(separator.join(header), rows).encode()
     options = readers.Options(decimal_mark=mark)
     with mock.patch("process.readers.series._Walk._at_once", return_value=None):
         expected = outcome(data, options)

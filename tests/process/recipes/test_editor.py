@@ -108,7 +108,11 @@ def test_a_removal_shows_its_faults_each_linked_to_the_form_that_mends_it(editor
 
 def test_the_step_that_starts_a_wait_can_be_removed(editor):
     assert editor.browser.post(f"{editor.url}remove/steps.3/", {"revision": 1}).status_code == 302
-    assert editor.fault_links() == {"steps.prime.after": "steps.3/"}
+    assert editor.fault_links() == {
+        "steps.prime.after": "steps.3/",
+        "steps.locate.after": "steps.4/",
+        "steps.inspect.fields.figure_change_waves.inputs": "steps.7.fields.2/",
+    }
 
 
 @pytest.mark.parametrize(

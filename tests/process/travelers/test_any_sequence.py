@@ -104,7 +104,7 @@ def test_no_sequence_releases_against_a_rule_or_strands_a_segment(operator, engi
         def record(self, step, pads, bad, deviation, by_both):
             step = step or next((key for key, state in load_history("S-1").states.items() if state == "ready"), "cure")
             values, at_pad = BAD[step] if bad else ({}, {})
-            more = {"deviation": "Anyway" * deviation, "actor": both if by_both else operator}
+            more = {"deviation": "Anyway" if deviation else "", "actor": both if by_both else operator}
             with suppress(Refusal):
                 shop.record("S-1", step, only=pads, values=values, at_pads={pads[0]: at_pad}, **more)
 

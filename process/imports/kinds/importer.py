@@ -9,13 +9,15 @@ from django.db import transaction
 from django.db.models import Model
 
 from process.fleets.models import Fleet, Segment
-from process.imports.sources import Source
+from process.imports.documents import ImportMadeDocument, PreviewRow
+from process.imports.sources import SourceFile
 from process.imports.uploads import Upload
 from process.ledger.transactions import writing
 from process.people.models import User
 from process.readers import FileReading, Options
 from process.rules.errors import Fault
 from process.rules.roles import May
+from process.web.shapes import Figure
 
 
 @dataclass
@@ -23,28 +25,31 @@ class Preview:
     """What would be stored. `labels` heads the table, by the keys of `rows`. `hints` are shown in empty boxes."""
 
     labels: dict[str, str] = field(default_factory=dict)
-    rows: list[dict[str, Any]] = field(default_factory=list)
+    rows: list[PreviewRow] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     hints: dict[str, str] = field(default_factory=dict)
-    figure: dict[str, Any] | None = None
+    figure: Figure | None = None
     figure_words: str = ""
     summary: str = ""
 
 
 @dataclass(frozen=True)
-class Stored:
-    """`evidence` pairs a file with a row that it is attached to, beside the import. `made` is for the API."""
+class StoredImport:
+    """What an import stored, and the address of the page that shows it.
+
+    `evidence` pairs a file with a row that it is attached to, beside the import. `made` is for the API.
+    """
 
     summary: str
     address: str
     evidence: Sequence[tuple[Upload, Model]] = ()
-    made: Mapping[str, Any] = field(default_factory=dict)
+    made: ImportMadeDocument = field(default_factory=ImportMadeDocument)
     warnings: Sequence[str] = ()
 
 
-class Kind:
-    """One import of one kind. `target` is what it goes into: a `fleet`, a `segment`, or neither.
+class Importer:
+    """Reads the files of one import, and stores what they hold. `target` is a `fleet`, a `segment`, or neither.
 
     `read` and `plan` do the slow work. `store` runs under the write lock, and only calls services.
     """
@@ -85,15 +90,15 @@ class Kind:
     def read(self, data: bytes, options: Options) -> FileReading:
         raise NotImplementedError
 
-    def plan(self, sources: Sequence[Source], values: Mapping[str, Any]) -> None:
-        """Works out what to store, and fills `preview`."""
+    def plan(self, sources: Sequence[SourceFile], values: Mapping[str, Any]) -> None:
+        """Work out what to store, and fill `preview`."""
         raise NotImplementedError
 
-    def store(self, actor: User) -> Stored:
+    def store(self, actor: User) -> StoredImport:
         raise NotImplementedError
 
     def rehearse(self, actor: User) -> None:
-        """Refuses what `store` would, by running it and rolling it back: a preview has no rules of its own."""
+        """Refuse what `store` would, by running it and rolling it back: a preview has no rules of its own."""
         with writing():
             stored = self.store(actor)
             transaction.set_rollback(True)
@@ -110,4 +115,7 @@ class Kind:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """A count with its noun: `1 pad`, `1,200 pads`."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}s"
