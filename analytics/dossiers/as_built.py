@@ -75,11 +75,10 @@ def _supplies_under(dossier: Dossier, pad: str) -> tuple[set[str], set[str]]:
     """
     lots: set[str] = set()
     mixes: set[str] = set()
-    for tries_by_pad in dossier.history.progress.tries.values():
-        for record in tries_by_pad.get(pad, ()):
-            lots.update(record.lots)
-            if record.mix:
-                mixes.add(record.mix)
+    for record in dossier.history.progress.counted(pad):
+        lots.update(record.lots)
+        if record.mix:
+            mixes.add(record.mix)
     lots.update(dossier.mixes[code].lot.code for code in mixes)
     return lots, mixes
 
