@@ -1,12 +1,17 @@
+from typing import TYPE_CHECKING
+
 from django.db import models
 from django.utils import timezone
 
-from analytics.methods.control import SIGNALS, Baseline
 from process.fleets.models import Fleet
 from process.ledger.constraints import one_of
 from process.ledger.models import Evidence
 from process.people.models import User
 from process.rules.inputs import CODE_LENGTH
+
+# Every command loads the models, and few need SciPy, which the methods import.
+if TYPE_CHECKING:
+    from analytics.methods.control import Baseline
 
 
 class ChartKind(models.TextChoices):
@@ -31,6 +36,15 @@ class PointKind(models.TextChoices):
 WATCHED_CHARTS = (ChartKind.INDIVIDUALS, ChartKind.S)
 
 
+class SignalRule(models.TextChoices):
+    """The rules that a point can break. `methods.control.SIGNALS` has each one's words."""
+
+    BEYOND_LIMITS = "beyond_limits"
+    TWO_OF_THREE = "two_of_three"
+    FOUR_OF_FIVE = "four_of_five"
+    EIGHT_ON_ONE_SIDE = "eight_on_one_side"
+
+
 class FrozenBaseline(Evidence):
     """A decision to judge a field's points by the limits of a run of them, from `first` to `last`.
 
@@ -48,8 +62,10 @@ class FrozenBaseline(Evidence):
     entered_at = models.DateTimeField(default=timezone.now)
 
     @property
-    def baseline(self) -> Baseline:
+    def baseline(self) -> "Baseline":
         """The `estimates`, as the charts take them."""
+        from analytics.methods.control import Baseline
+
         if not self.estimates:
             raise ValueError("This row lifts a baseline, and holds none.")
         return Baseline(**self.estimates)
@@ -67,7 +83,7 @@ class Signal(Evidence):
     chart = models.CharField(max_length=16, choices=ChartKind)
     point_kind = models.CharField(max_length=16, choices=PointKind)
     point = models.CharField(max_length=CODE_LENGTH)
-    rule = models.CharField(max_length=32, choices=[(rule, rule) for rule in SIGNALS])
+    rule = models.CharField(max_length=32, choices=SignalRule)
     value = models.FloatField()
     center = models.FloatField()
     lower = models.FloatField()
@@ -87,7 +103,7 @@ class Signal(Evidence):
             ),
             one_of("chart", ChartKind.values),
             one_of("point_kind", PointKind.values),
-            one_of("rule", SIGNALS),
+            one_of("rule", SignalRule.values),
         ]
 
 

@@ -119,7 +119,7 @@ def test_derived_values_and_marks_follow_the_typing(at_step):
     page.keyboard.type("4,5")
     # 0.546 µm × sin 45° / 2 for each fringe: 9 of them, then 1.5.
     expect(page.locator("tr[data-pad=A01]")).to_contain_text("1.737")
-    expect(page.locator("tr[data-pad=A02]")).to_contain_text("0.2896Nonconforming: needs 1.5 to 2.5 µm")
+    expect(page.locator("tr[data-pad=A02]")).to_contain_text("0.2896 Nonconforming: needs 1.5 to 2.5 µm")
     expect(page.locator("#tally")).to_contain_text("This will put the segment on hold.")
 
 

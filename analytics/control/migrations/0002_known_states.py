@@ -34,10 +34,10 @@ class Migration(migrations.Migration):
             name="rule",
             field=models.CharField(
                 choices=[
-                    ("beyond_limits", "beyond_limits"),
-                    ("two_of_three", "two_of_three"),
-                    ("four_of_five", "four_of_five"),
-                    ("eight_on_one_side", "eight_on_one_side"),
+                    ("beyond_limits", "Beyond Limits"),
+                    ("two_of_three", "Two Of Three"),
+                    ("four_of_five", "Four Of Five"),
+                    ("eight_on_one_side", "Eight On One Side"),
                 ],
                 max_length=32,
             ),

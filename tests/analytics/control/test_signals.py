@@ -5,10 +5,11 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 
-from analytics.control.models import Searched, Signal
+from analytics.control.models import Searched, Signal, SignalRule
 from analytics.control.services import freeze_baseline
 from analytics.control.signal_search import JOB
 from analytics.control.signals import recent_signals
+from analytics.methods.control import SIGNALS
 from process.ledger import jobs
 from process.ledger.models import Event
 from process.ledger.verification import verify_rows
@@ -116,3 +117,7 @@ def test_a_step_is_searched_on_its_own_charts_alone_and_a_quiet_chart_stores_not
     of_measurements = " ".join(statement for statement in sql if "travelers_measurement" in statement)
     assert set(re.findall(r'"field" = \'(\w+)', of_measurements)) == {"dx_mm", "dy_mm"}
     assert sum("FROM ledger_head" in statement for statement in sql) == 1
+
+
+def test_the_database_takes_a_signal_of_every_rule_that_the_charts_have():
+    assert SignalRule.values == list(SIGNALS)

@@ -160,8 +160,8 @@ def test_the_pages_raise_dispose_and_release(ready, signed_in):
     assert quality.post(address, {"decision": "use_as_is", "reason": "Cosmetic", "pads": ["A01"]}).status_code == 302
 
     release_page = "/segments/S-1/release/"
-    assert texts(quality.get(release_page), "main button") == ["Sign and release"]
-    assert texts(operator.get(release_page), "main button") == []
+    assert texts(quality.get(release_page), "main button.primary") == ["Sign and release"]
+    assert texts(operator.get(release_page), "main button.primary") == []
     assert [row[0] for row in rows(operator.get(release_page))] == ["met"] * 6
     assert "not your password" in text(quality.post(release_page, {"password": "no"}), "main .errorlist")
     released = quality.post(release_page, {"password": PASSWORD}, follow=True)
