@@ -10,6 +10,7 @@ from process.fleets.patterns import add_pattern
 from process.recipes.drafts import import_draft, publish_draft
 from tests.dossiers import body, csv_rows, pdf_text
 from tests.factories import make_fleet
+from tests.pages import elements, text
 
 RECIPE = """
 format = 1
@@ -113,8 +114,8 @@ def test_a_different_recipe_goes_through_the_traveler_pages_charts_exports_and_p
     bench, client, began = signed_in(shop.operator), api(shop.engineer), shop.clock
 
     def send(step, hours, boxes, pads=NAMES):
-        page = bench.get(address := f"/segments/F-1/steps/{step}/").text
-        assert [name for name in boxes if f'name="{name}"' not in page] == []
+        page = bench.get(address := f"/segments/F-1/steps/{step}/")
+        assert [name for name in boxes if not elements(page, f'main [name="{name}"]')] == []
         when = timezone.localtime(began + timedelta(hours=hours)).strftime("%Y-%m-%dT%H:%M:%S")
         assert bench.post(address, {"pad": pads, "performed_at": when, **boxes}).status_code == 302
         assert bench.get("/segments/F-1/").status_code == bench.get("/queue/").status_code == 200
@@ -130,8 +131,8 @@ def test_a_different_recipe_goes_through_the_traveler_pages_charts_exports_and_p
     assert send("proof", 17, {"same.load_n": "900", **travel}) == []
     shop.release("F-1")
 
-    assert all(words in bench.get("/segments/F-1/pads/L02/").text for words in ("lateral", "Stiffness", "22.5"))
-    charts = bench.get("/fleets/FLEX/charts/").text
+    assert all(words in text(bench.get("/segments/F-1/pads/L02/")) for words in ("lateral", "Stiffness", "22.5"))
+    charts = text(bench.get("/fleets/FLEX/charts/"))
     assert ("Contact angle" in charts, "Bond line" in charts) == (True, False)
     assert bench.get("/fleets/FLEX/charts/stiffness/").status_code == 200
     [point] = client.get("fleets/FLEX/charts/stiffness/").json()["points"]
@@ -148,10 +149,10 @@ def test_a_different_recipe_goes_through_the_traveler_pages_charts_exports_and_p
     assert {name: row[name] for name in expected} == expected
     assert "bondline_mm" not in row
 
-    text = pdf_text(body(bench.get("/segments/F-1/pdf/")))
+    pdf = pdf_text(body(bench.get("/segments/F-1/pdf/")))
     printed = [
         *("flexures v1: Titanium flexures", "L02 lateral -150 260 18", "Step 4. Proof load: done", "L02 15 repeat"),
         *("Baked 71.4286 repeat", "Baked 100 at least 100 Cool, then warm", "Stiffness, N/µm", "L02 900 40 22.5"),
     ]
-    assert [words for words in printed if words not in text] == []
-    assert "Bond line" not in text
+    assert [words for words in printed if words not in pdf] == []
+    assert "Bond line" not in pdf

@@ -13,6 +13,7 @@ from process.supplies.models import Lot
 from process.web.replies import document_reply
 from tests.coupons import add_coupon
 from tests.dossiers import body, csv_rows
+from tests.pages import text
 
 # Hu et al. 2024 give 6.67 MPa for the 2,214 pads of one sector.
 PAPER_LIMIT = pytest.approx(6.668, abs=5e-4)
@@ -117,9 +118,9 @@ def test_an_export_makes_no_query_for_each_segment(released, api, integrator):
 def test_an_empty_fleet_exports_a_header_and_its_tab_says_what_to_do(fleet, api, integrator, signed_in):
     assert body(api(integrator).get("fleets/SECTOR/as-built.csv")).startswith(b"\xef\xbb\xbfserial,fleet,position,")
     assert body(api(integrator).get("fleets/SECTOR/as-built.jsonl")) == b""
-    page = signed_in(integrator).get("/fleets/SECTOR/data/").text
-    assert "no segment yet" in page
-    assert "/api/v1/fleets/SECTOR/as-built.csv" in page
+    page = signed_in(integrator).get("/fleets/SECTOR/data/")
+    assert "no segment yet" in text(page)
+    assert "/api/v1/fleets/SECTOR/as-built.csv" in text(page)
 
 
 def test_a_simulated_lot_marks_a_real_fleets_segment(shop, api, integrator):

@@ -21,6 +21,7 @@ from process.supplies.models import Lot
 from tests.coupons import add_coupon
 from tests.dossiers import attach_to_record, body, pdf_text
 from tests.factories import make_fleet
+from tests.pages import elements, text
 
 
 def build(client, subject="segments/S-1"):
@@ -238,12 +239,12 @@ def test_one_person_cannot_fill_the_queue(shop, api, integrator, monkeypatch):
 
 def test_the_pages_ask_for_a_package_follow_it_and_download_it(shop, signed_in, integrator):
     client = signed_in(integrator)
-    assert "Give a fleet or a segment" in client.post("/packages/new", {}).text
-    assert "There is no segment" in client.post("/packages/new", {"segment": "S-9"}).text
+    assert "Give a fleet or a segment" in text(client.post("/packages/new", {}), "main .errorlist")
+    assert "There is no segment" in text(client.post("/packages/new", {"segment": "S-9"}), "main .errorlist")
     address = client.post("/packages/new", {"fleet": "SECTOR"}).url
-    assert all('hx-trigger="every' in client.get(page).text for page in (address, "/packages/"))
+    assert all(elements(client.get(page), "main [hx-trigger^=every]") for page in (address, "/packages/"))
     run_now(building.JOB)
-    assert not any('hx-trigger="every' in client.get(page).text for page in (address, "/packages/"))
-    assert f'href="{address}content/"' in client.get(address).text
-    assert f'href="{address}"' in client.get("/fleets/SECTOR/data/").text
+    assert not any(elements(client.get(page), "main [hx-trigger^=every]") for page in (address, "/packages/"))
+    assert elements(client.get(address), f'main a[href="{address}content/"]')
+    assert elements(client.get("/fleets/SECTOR/data/"), f'main a[href="{address}"]')
     assert ZipFile(io.BytesIO(body(client.get(f"{address}content/")))).testzip() is None

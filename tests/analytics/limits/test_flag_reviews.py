@@ -6,6 +6,7 @@ from process.ledger import jobs
 from process.ledger.verification import verify_rows
 from tests.coupons import add_coupon, add_paper_coupons
 from tests.factories import make_fleet
+from tests.pages import elements, text
 
 REVIEWS = "fleets/SECTOR/flag-reviews/"
 
@@ -57,12 +58,14 @@ def test_a_coupon_without_an_open_flag_refuses_the_whole_review(today, engineer,
 
 def test_a_coupons_page_leads_to_its_review_and_then_shows_it(today, engineer, signed_in):
     client, link = signed_in(engineer), "/fleets/SECTOR/flag-reviews/new?serials=WEAK"
-    assert link in client.get("/fleets/SECTOR/coupons/WEAK/").text
+    assert elements(client.get("/fleets/SECTOR/coupons/WEAK/"), f'main a[href="{link}"]')
     boxes = client.get(link).context["form"]["serials"]
     assert {box.data["value"]: box.data["selected"] for box in boxes} == {"WEAK": True, "PEELED": False}
     entries = {"serials": ["WEAK"], "reason": "<b>Primer</b> was thin", "submission": "once"}
     assert client.post(link, entries).status_code == 302
-    page = client.get("/fleets/SECTOR/coupons/WEAK/").text
-    assert ("&lt;b&gt;Primer" in page, "Flagged as an outlier" in page, link in page) == (True, True, False)
-    assert "no longer awaits" in client.post(link, entries | {"submission": "again"}).text
+    page = client.get("/fleets/SECTOR/coupons/WEAK/")
+    assert "<b>Primer" in text(page)
+    assert "Flagged as an outlier" in text(page)
+    assert elements(page, f'a[href="{link}"]') == []
+    assert "no longer awaits" in text(client.post(link, entries | {"submission": "again"}))
     assert FlagReview.objects.count() == 2

@@ -10,6 +10,7 @@ from process.ledger.verification import verify_rows
 from process.rules.errors import Conflict
 from tests.coupons import add_coupon, add_paper_coupons
 from tests.factories import make_fleet
+from tests.pages import elements, text
 
 SETTINGS = "fleets/SECTOR/strength-settings/"
 ZERODUR = {"glass_material": "zerodur", "glass_surface": "d64 etched", "service_years": 50, "failure_probability": 0.01}
@@ -49,7 +50,7 @@ def test_the_glass_has_its_own_margin_without_the_adhesives_safety_factor(engine
     assert glass["design_strength_mpa"] == pytest.approx(7.885, abs=5e-4)
     assert glass["margin"] == pytest.approx(7.885 / 0.5 - 1, abs=1e-3)
     assert (glass["loads"][0]["governs"], verdict(fleet).passed) == ("adhesive", True)
-    assert "7.885 MPa" in signed_in(engineer).get("/fleets/SECTOR/").text
+    assert "7.885 MPa" in text(signed_in(engineer).get("/fleets/SECTOR/"))
 
     weak = {"glass_strength_mpa": 10, "glass_weibull_modulus": 5, "glass_corrosion_constant": 15}
     set_criteria(fleet=fleet, glass_material=None, glass_surface=None, **weak, reason="Other glass", actor=engineer)
@@ -148,7 +149,7 @@ def test_a_segment_is_released_only_once_its_witness_and_both_margins_hold(shop,
 def test_a_settings_page_left_open_cannot_undo_a_later_change(fleet, engineer, signed_in):
     client = signed_in(engineer)
     page = client.get(f"/{SETTINGS}")
-    assert 'name="based_on" value="0"' in page.text
+    assert [box["value"] for box in elements(page, "[name=based_on]")] == ["0"]
     entries = {field.name: "" if field.value() is None else field.value() for field in page.context["form"]}
     set_criteria(fleet=fleet, shear_stress_mpa=2, reason="Earthquake", actor=engineer)
     answer = client.post(f"/{SETTINGS}", entries | {"tensile_stress_mpa": "1", "reason": "Handling"})

@@ -3,6 +3,7 @@ import statistics
 import pytest
 
 from tests.coupons import PAPER, add_coupon, add_paper_coupons, make_mix
+from tests.pages import text
 
 TENSILE = PAPER["tensile", "butt"]
 MEAN, SD = statistics.mean(TENSILE), statistics.stdev(TENSILE)
@@ -56,7 +57,7 @@ def test_a_lot_is_judged_against_earlier_coupons_only(ask, fleet, engineer, oper
     least = [verdict["least_minimum_mpa"], verdict["least_mean_mpa"]]
     assert least == pytest.approx([MEAN - 3.0715 * SD, MEAN - 1.1425 * SD], abs=1e-3)
     assert ask("lot-acceptance", lot="LATER")["populations"][0]["earlier_n"] == 11
-    assert "The lot fails" in signed_in(engineer).get("/fleets/SECTOR/limits/lot-acceptance/?lot=WEAK").text
+    assert "The lot fails" in text(signed_in(engineer).get("/fleets/SECTOR/limits/lot-acceptance/?lot=WEAK"))
 
 
 def test_a_first_lot_cannot_be_judged(api, fleet, engineer, operator):

@@ -16,6 +16,7 @@ from process.ledger.models import Event
 from process.ledger.verification import Difference, verify_rows
 from tests.coupons import add_coupon, add_paper_coupons
 from tests.factories import make_fleet
+from tests.pages import texts
 
 PAPER_LIMITS = pytest.approx([6.668, 4.220], abs=5e-4)
 
@@ -181,7 +182,7 @@ def test_awkward_coupons_still_give_every_page(fleet, engineer, signed_in, resul
         CouponEntry(f"<b>{n}", "shear", "double-lap", mpa, failure_mode=mode) for n, (mpa, mode) in enumerate(results)
     ]
     client = signed_in(engineer)
-    assert b"stale" in client.get("/fleets/SECTOR/").content
+    assert "stale" in texts(client.get("/fleets/SECTOR/"), "main .tag")
     if entries:
         record_coupons(fleet=fleet, entries=entries, confirm_units=True, actor=engineer)
     jobs.run_all()

@@ -162,7 +162,8 @@ def test_the_pages_raise_dispose_and_release(ready, signed_in):
     release_page = "/segments/S-1/release/"
     assert texts(quality.get(release_page), "main button.primary") == ["Sign and release"]
     assert texts(operator.get(release_page), "main button.primary") == []
-    assert [row[0] for row in rows(operator.get(release_page))] == ["met"] * 6
+    assert [row[0] for row in rows(quality.get(release_page))] == ["met"] * 6
+    assert [row[0] for row in rows(operator.get(release_page))] == ["met", "met", "met", "not met", "met", "met"]
     assert "not your password" in text(quality.post(release_page, {"password": "no"}), "main .errorlist")
     released = quality.post(release_page, {"password": PASSWORD}, follow=True)
     assert text(released, "main h1") == "S-1 released"

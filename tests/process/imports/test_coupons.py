@@ -6,6 +6,7 @@ from process.imports.models import Import
 from process.ledger.jobs import head_number
 from process.ledger.verification import verify_rows
 from tests.coupons import add_coupon
+from tests.pages import text
 from tests.process.imports.sending import confirm, places, send, upload
 
 TABLE = "Specimen;Max force [kN];Area [mm²]\nT1;7,0;500\nT2;7,5;500\nMean;7,25;500\n"
@@ -117,11 +118,12 @@ def test_an_open_unit_is_asked_for_and_the_answer_is_used(client, fleet):
 def test_remapped_columns_are_remembered_once_imported(signed_in, operator, fleet):
     browser, header = signed_in(operator), "serial,Alpha (MPa),Beta (MPa)\n"
     address = upload(browser, "coupons", header + "A,1,14\nB,2,15\n", fleet="SECTOR")
-    assert "cannot be imported yet" in browser.get(address).text
-    assert '<option value="2" selected>3. Beta' in browser.post(address, {"column.strength": "2"}).text
+    assert "cannot be imported yet" in text(browser.get(address), "main .notice.error")
+    remapped = browser.post(address, {"column.strength": "2"})
+    assert text(remapped, '[name="column.strength"] option[selected]').startswith("3. Beta")
     assert confirm(browser, address, **{"column.strength": "2"}, **BUTT).status_code == 302
     address = upload(browser, "coupons", header + "C,3,16\n", fleet="SECTOR")
-    assert "chosen for this layout in import" in browser.get(address).text
+    assert "chosen for this layout in import" in text(browser.get(address), "main section.card")
     confirm(browser, address, **BUTT)
     assert strengths(fleet) == {"A": 14.0, "B": 15.0, "C": 16.0}
 

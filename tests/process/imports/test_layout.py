@@ -11,7 +11,8 @@ def test_a_table_of_centres_becomes_the_fleets_map(shop, api, header):
     shop.start("S-3", position="A1")
     client = api(shop.engineer)
     answer = send(client, "layout", f"{header};X (m);Y (m)\n{ROWS}", fleet="SECTOR")
-    assert (answer.status_code, "The layout lacks A1" in answer.text) == (201, True)
+    assert answer.status_code == 201
+    assert "The layout lacks A1. Segments there are drawn beside the map." in answer.json()["warnings"]
     mirror = client.get("fleets/SECTOR/map/").json()
     place = mirror["places"][1]
     assert (mirror["layout"], place["segment"]["serial"], mirror["unmapped"][0]["serial"]) == ("imported", "S-2", "S-3")

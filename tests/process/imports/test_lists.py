@@ -1,6 +1,7 @@
 import pytest
 
 from process.fleets.models import PadPattern
+from tests.pages import elements
 from tests.process.imports.sending import places, send
 
 SEGMENTS = "Seriennummer;Position;final grit (µm)\nS-1;A1;9\nS-2;;\n"
@@ -25,8 +26,10 @@ def test_every_bad_segment_row_is_listed_and_none_starts(client, fleet):
 
 
 def test_the_list_of_patterns_leads_an_engineer_to_the_upload(signed_in, engineer, operator):
-    link = 'href="/imports/new?kind=pad_pattern"'
-    assert [link in signed_in(user).get("/pad-patterns/").text for user in (engineer, operator)] == [True, False]
+    link = "/imports/new?kind=pad_pattern"
+    assert [
+        bool(elements(signed_in(user).get("/pad-patterns/"), f'main a[href="{link}"]')) for user in (engineer, operator)
+    ] == [True, False]
 
 
 def test_points_become_a_pad_pattern(client):

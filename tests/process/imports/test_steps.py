@@ -12,6 +12,7 @@ from process.supplies.services import add_instrument
 from process.travelers.history import load_history
 from process.travelers.models import Record
 from tests.factories import make_user
+from tests.pages import elements, text
 from tests.process.imports.files import profile, tracker
 from tests.process.imports.sending import confirm, places, send, upload
 from tests.steps import STEPS
@@ -152,7 +153,7 @@ def test_a_file_for_the_wrong_step_is_refused(client):
 def test_the_preview_asks_for_the_supply_in_its_own_box(signed_in, shop, pads):
     browser = signed_in(shop.operator)
     address = upload(browser, "points", tracker(pads), segment="s-1")
-    assert "Instrument: tracker: Name the tracker" in browser.get(address).text
+    assert "Instrument: tracker: Name the tracker" in text(browser.get(address), "main .faults")
     assert confirm(browser, address, **{"instrument.tracker": "trk-1"})["Location"] == "/segments/S-1/"
     assert latest("locate", "A27").instruments == ["TRK-1"]
 
@@ -164,10 +165,10 @@ def test_each_link_on_a_step_form_leads_to_a_preview_and_a_template(signed_in, s
         page = browser.get(f"/segments/S-1/steps/{step}/").text
         for link in map(html.unescape, re.findall(r'href="(/imports/new[^"]+)"', page)):
             offered.add(kind := re.search(r"kind=(\w+)", link)[1])
-            assert 'value="S-1"' in browser.get(link).text
+            assert [box["value"] for box in elements(browser.get(link), "main [name=segment]")] == ["S-1"]
             blank = b"".join(browser.get(f"{link}&template=csv").streaming_content)
             preview = browser.get(upload(browser, kind, blank, segment="S-1", step=step))
-            assert "cannot be imported yet" in preview.text
+            assert "cannot be imported yet" in text(preview, "main .notice.error")
         shop.record("S-1", step)
     assert offered == {"pad_values", "points", "profile", "climate"}
 

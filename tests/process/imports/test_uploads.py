@@ -13,6 +13,7 @@ from process.imports.models import Import
 from process.ledger.jobs import run_now
 from process.readers import MAX_BYTES
 from tests.factories import make_fleet, make_user
+from tests.pages import elements, text, texts
 from tests.process.imports.sending import confirm, places, send, upload
 
 TABLE = "serial,load,geometry,strength_mpa\nT1,tensile,butt,14\n"
@@ -47,7 +48,9 @@ def test_a_wrong_file_gets_a_message_on_the_page_and_from_the_api(api, signed_in
     client, browser, place = api(both), signed_in(both), PLACE[IMPORTERS[kind].target]
     for content in (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), b"PK\x03\x04cut short", "Dear all,\nsee you soon.\n"):
         assert send(client, kind, content, **place).status_code == 400
-        assert "cannot be imported yet" in browser.get(upload(browser, kind, content, **place)).text
+        assert "cannot be imported yet" in text(
+            browser.get(upload(browser, kind, content, **place)), "main .notice.error"
+        )
     assert "empty" in send(client, kind, b"", **place).json()["detail"]
 
 
@@ -64,7 +67,10 @@ def test_bad_fields_are_refused_by_name(api, both):
 def test_uploads_past_the_limits_are_refused(api, both):
     client = api(both)
     assert send(client, "coupons", b"x" * (MAX_BYTES + 1), fleet="SECTOR").status_code == 413
-    assert "limited to 2,000 rows" in send(client, "segments", "serial\n" + "S-1\n" * 500_000, fleet="SECTOR").text
+    assert (
+        "limited to 2,000 rows"
+        in send(client, "segments", "serial\n" + "S-1\n" * 500_000, fleet="SECTOR").json()["detail"]
+    )
     assert send(client, "curves", {f"{n}.csv": "x" for n in range(101)}, fleet="SECTOR").status_code == 413
 
 
@@ -78,15 +84,16 @@ def test_a_double_tap_imports_once_and_the_import_has_its_page(signed_in, both):
     browser = signed_in(both)
     address = upload(browser, "coupons", {"<b>x.csv": TABLE}, fleet="SECTOR")
     assert confirm(browser, address).status_code == 302
-    page = browser.post(address, {"confirm": "again"}, follow=True).text
-    assert ("adds nothing" in page, "<b>x" in page, Import.objects.count()) == (True, False, 1)
-    assert "&lt;b&gt;x.csv" in browser.get("/imports/").text
+    page = browser.post(address, {"confirm": "again"}, follow=True)
+    assert "adds nothing" in texts(page, "main .notice")[-1]
+    assert (elements(page, "main b"), Import.objects.count()) == ([], 1)
+    assert "<b>x.csv" in texts(browser.get("/imports/"), "main tbody a")
 
 
 def test_what_was_not_previewed_is_not_stored(signed_in, both):
     browser = signed_in(both)
     page = browser.post(upload(browser, "coupons", TABLE, fleet="SECTOR"), {"confirm": "of another preview"})
-    assert ("changed the preview" in page.text, Import.objects.count()) == (True, 0)
+    assert ("changed the preview" in text(page, "main .notice.success"), Import.objects.count()) == (True, 0)
 
 
 def test_a_waiting_upload_is_its_owners_alone_and_expires(signed_in, both, shop, settings):
