@@ -79,6 +79,9 @@ class PopulationDocument(TypedDict):
     load: str
     geometry: str
     n: int
+    failures: int
+    mean_mpa: float | None
+    sd_mpa: float | None
     outliers: list[str]
     process_faults: list[str]
 

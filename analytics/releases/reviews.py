@@ -7,9 +7,7 @@ from django.db.models import F, OuterRef, Q, Subquery
 from django.utils import timezone
 
 from analytics.limits.current import current_limits
-from analytics.limits.documents import ReleasedLimitsDocument
 from analytics.releases import rules, waivers
-from analytics.releases.margin import margin_evidence
 from analytics.releases.readiness import Readiness, assess
 from analytics.releases.services import lots_in
 from analytics.releases.witness import witnesses_lacking
@@ -85,17 +83,18 @@ def _findings(fleet: Fleet) -> Iterator[_Finding]:
             yield _Finding(release, f"quarantine {code}", f"Lot {code} is in quarantine: {quarantined[code]}")
 
     limits = current_limits(fleet)
-    readiness, margins = assess(travelers, {fleet.pk: limits}), margin_evidence(limits)
+    readiness = assess(travelers, {fleet.pk: limits})
+    shortfalls = waivers.FleetShortfalls(fleet, limits)
     waived = {
         release: {rule["key"]: rule["evidence"] for rule in stored if not rule["passed"]}
         for release, stored in in_force.exclude(waivers={}).values_list("pk", "rules")
     }
     for release, traveler, *_ in releases:
-        yield from _unwaived_failures(release, readiness[traveler], margins, waived.get(release, {}))
+        yield from _unwaived_failures(release, readiness[traveler], shortfalls, waived.get(release, {}))
 
 
 def _unwaived_failures(
-    release: int, now: Readiness, margins: ReleasedLimitsDocument, waived: Mapping[str, Any]
+    release: int, now: Readiness, shortfalls: waivers.FleetShortfalls, waived: Mapping[str, Any]
 ) -> Iterator[_Finding]:
     """The rules that now fail in a way that no waiver covers. `waived` has each waived rule's stored evidence."""
     if rules.WITNESS in now.unmet:
@@ -105,7 +104,7 @@ def _unwaived_failures(
     if now.margin.pending:
         yield _Finding(release, rules.MARGIN, None)
     elif rules.MARGIN in now.unmet:
-        is_covered = rules.MARGIN in waived and waivers.covers_margin(waived[rules.MARGIN], margins)
+        is_covered = rules.MARGIN in waived and shortfalls.are_covered_by(waived[rules.MARGIN])
         if not is_covered:
             yield _Finding(release, rules.MARGIN, now.margin.message)
 

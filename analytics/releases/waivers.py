@@ -1,8 +1,11 @@
 """What a waiver covers: the failure that its signer was shown, as the release's stored evidence has it."""
 
-from analytics.limits.documents import MarginDocument, ReleasedLimitsDocument
+from analytics.limits.documents import CurrentLimitsDocument, MarginDocument, PopulationDocument, ReleasedLimitsDocument
+from analytics.limits.models import Snapshot
+from analytics.releases.margin import margin_evidence
 from analytics.releases.readiness import Readiness
 from analytics.releases.witness import WitnessEvidence
+from process.fleets.models import Fleet
 
 # Shortfalls of the whole fleet, beside those of `tensile`, `shear` and `glass`.
 _STALE = "stale"
@@ -18,21 +21,47 @@ def covers_witness(waived: WitnessEvidence, now: Readiness) -> bool:
     return lacked.issuperset(now.mixes_without_witness)
 
 
-def covers_margin(waived: ReleasedLimitsDocument, now: ReleasedLimitsDocument) -> bool:
-    """Whether each margin that is now short was short when the rule was waived, and is no lower.
+class FleetShortfalls:
+    """The margins of one fleet that are short now, to hold against what its releases waived."""
 
-    A missing limit that becomes a negative margin is news, and so is the reverse.
-    """
-    before = _shortfalls(waived)
-    for name, margin in _shortfalls(now).items():
-        if name not in before:
-            return False
-        was = before[name]
-        if (margin is None) != (was is None):
-            return False
-        if margin is not None and was is not None and margin < was:
-            return False
-    return True
+    def __init__(self, fleet: Fleet, limits: CurrentLimitsDocument) -> None:
+        self.fleet = fleet
+        self.margins = _shortfalls(margin_evidence(limits))
+        self.populations = limits["populations"]
+        self._populations_by_snapshot: dict[int | None, list[PopulationDocument]] = {}
+
+    def are_covered_by(self, waived: ReleasedLimitsDocument) -> bool:
+        """Whether each was short when the rule was waived, and is no worse.
+
+        A negative margin must be no lower. A missing limit has no figure to compare, and "too few coupons" can turn
+        into "too weak" without one appearing, so it must rest on the same coupons.
+        """
+        before = _shortfalls(waived)
+        for name, margin in self.margins.items():
+            if name not in before:
+                return False
+            was = before[name]
+            if margin is None and was is None:
+                if _sample(name, self.populations) != _sample(name, self._populations_at(waived["snapshot"])):
+                    return False
+            elif margin is None or was is None or margin < was:
+                return False
+        return True
+
+    def _populations_at(self, number: int | None) -> list[PopulationDocument]:
+        if number not in self._populations_by_snapshot:
+            snapshot = Snapshot.objects.filter(fleet=self.fleet, number=number or 0).first()
+            self._populations_by_snapshot[number] = snapshot.read()["populations"] if snapshot else []
+        return self._populations_by_snapshot[number]
+
+
+def _sample(load: str, populations: list[PopulationDocument]) -> list[tuple[object, ...]]:
+    """The figures that tell one set of a load's coupons from another. A shortfall that is not a load's has none."""
+    return [
+        (each["geometry"], each["n"], each["failures"], each["mean_mpa"], each["sd_mpa"])
+        for each in populations
+        if each["load"] == load
+    ]
 
 
 def _shortfalls(evidence: ReleasedLimitsDocument) -> dict[str, float | None]:

@@ -12,7 +12,7 @@ from analytics.tracing.reach import touched
 from analytics.tracing.traces import Trace
 from process.coupons.listings import CouponListing
 from process.fleets.models import Segment
-from process.travelers.pad_work import undone_pads
+from process.travelers.pad_work import reworked_pads
 from process.travelers.states import TravelerStatus
 from process.web.listing import Column, Listing
 from process.web.shapes import ListedRow
@@ -125,8 +125,8 @@ class TouchedCoupons(CouponListing):
 def pad_rows(trace: Trace) -> Iterator[tuple[Any, ...]]:
     """A row of `PAD_KEYS` for each pad of each record."""
     records = trace.records().annotate(released=Q(traveler__release__isnull=False))
-    undone = undone_pads(records.values_list("traveler", flat=True))
+    reworked = reworked_pads(records.values_list("traveler", flat=True))
     rows = records.order_by("traveler__segment__key", "pk").values_list("id", "pads", *_OF_RECORD.values())
     for record, attempts, *of_record in rows.iterator(chunk_size=AT_ONCE):
         for pad in sorted(attempts):
-            yield *of_record, pad, attempts[pad], pad in undone.get(record, ())
+            yield *of_record, pad, attempts[pad], pad in reworked.get(record, ())

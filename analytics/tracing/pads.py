@@ -88,4 +88,4 @@ def pad_trace(history: History, pad: str) -> PadTraceReplyDocument:
 def _record(record: Recorded, found: Provenance) -> PadRecordReplyDocument:
     document, name = record_document(record), found.pad.name
     document["measurements"] = [each for each in document["measurements"] if each["pad"] in (None, name)]
-    return {**document, "attempt": record.pads[name], "reworked_since": record.id in found.undone}
+    return {**document, "attempt": record.pads[name], "reworked_since": record.id in found.reworked}

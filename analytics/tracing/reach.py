@@ -13,13 +13,17 @@ from analytics.tracing.models import TraceHold
 from analytics.tracing.traces import Trace
 from process.coupons.models import Coupon
 from process.travelers.models import Traveler
-from process.travelers.pad_work import undone_pads
+from process.travelers.pad_work import reworked_pads
 from process.travelers.states import TravelerStatus
 
 
 @dataclass
 class TouchedSegment:
-    """What a trace touched on one segment. `in_place` holds the pads for which some of that work still counts."""
+    """What a trace touched on one segment.
+
+    `in_place` holds the pads for which some of that work counts or may count again. Work that a restart undid is
+    among it, because withdrawing the restart would bring it back.
+    """
 
     pads: set[str] = field(default_factory=set)
     in_place: set[str] = field(default_factory=set)
@@ -34,13 +38,13 @@ class TouchedSegment:
 def touched(trace: Trace, travelers: list[int] | None = None) -> dict[int, TouchedSegment]:
     """What a trace touched, by traveler: on a list of their ids, or on all."""
     records = trace.records(travelers)
-    undone = undone_pads(records.values_list("traveler", flat=True) if travelers is None else travelers)
+    reworked = reworked_pads(records.values_list("traveler", flat=True) if travelers is None else travelers)
     found: dict[int, TouchedSegment] = defaultdict(TouchedSegment)
     rows = records.order_by("performed_at", "pk").values_list("pk", "traveler", "step", "pads", "performed_at")
     for record, traveler, step, pads, at in rows:
         each = found[traveler]
         each.pads.update(pads)
-        each.in_place.update(pads.keys() - undone.get(record, ()))
+        each.in_place.update(pads.keys() - reworked.get(record, ()))
         each.steps[step] = None
         each.times.append(at)
     return dict(found)

@@ -14,6 +14,7 @@ from process.travelers.progress import SEGMENT, Recorded
 from process.travelers.states import Outcome, PadState
 
 SITTING = timedelta(hours=1)
+# A code, though it is also shown: stored measurements hold it, so it is never reworded.
 DEFAULT_NOTE = "default"
 
 # By pad and field: the value, and a note on where it came from if nobody typed it.

@@ -92,6 +92,7 @@ class PadWork(models.Model):
     mix = models.ForeignKey(Mix, models.PROTECT, null=True, related_name="+", db_index=False)
     is_bond = models.BooleanField(help_text="The step uses a mix. A deviation can record it without naming one.")
     counts = models.BooleanField()
+    reworked = models.BooleanField(help_text="Rework undid it, for good. Work that a restart undid may count again.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["record", "pad"], name="pad_work_once")]

@@ -14,6 +14,9 @@ from process.travelers.progress import Recorded
 
 FILLED_AT_ONCE = 50
 
+# By record id and pad, the work that does not count, and whether it was reworked.
+UndoneWork = dict[tuple[int, str], bool]
+
 
 class PadWorkRow(NamedTuple):
     """A `PadWork` row without its id."""
@@ -26,6 +29,7 @@ class PadWorkRow(NamedTuple):
     mix_id: int | None
     is_bond: bool
     counts: bool
+    reworked: bool
 
 
 def bonds() -> QuerySet[PadWork]:
@@ -35,16 +39,40 @@ def bonds() -> QuerySet[PadWork]:
 
 def undone_pads(travelers: Iterable[int]) -> dict[int, set[str]]:
     """By record id, the pads for which it no longer counts. `travelers` is a list or a query of their ids."""
-    undone: dict[int, set[str]] = defaultdict(set)
-    for record_id, pad in PadWork.objects.filter(traveler__in=travelers, counts=False).values_list("record", "pad"):
-        undone[record_id].add(pad)
-    return dict(undone)
+    return _pads_by_record(_undone(travelers))
+
+
+def reworked_pads(travelers: Iterable[int]) -> dict[int, set[str]]:
+    """By record id, those of its `undone_pads` for which it can never count again."""
+    return _pads_by_record(_undone(travelers).filter(reworked=True))
+
+
+def _undone(travelers: Iterable[int]) -> QuerySet[PadWork]:
+    return PadWork.objects.filter(traveler__in=travelers, counts=False)
+
+
+def _pads_by_record(rows: QuerySet[PadWork]) -> dict[int, set[str]]:
+    pads: dict[int, set[str]] = defaultdict(set)
+    for record_id, pad in rows.values_list("record", "pad"):
+        pads[record_id].add(pad)
+    return dict(pads)
 
 
 def replayed_rows(history: History) -> list[PadWorkRow]:
     """The rows that a traveler must have."""
-    counted = history.progress.counted_pads()
-    return [row for record in history.records for row in _rows_of(history, record, counted.get(record.id, set()))]
+    undone = _replayed_undone(history)
+    return [row for record in history.records for row in _rows_of(history, record, undone)]
+
+
+def _replayed_undone(history: History) -> UndoneWork:
+    progress = history.progress
+    counted = progress.counted_pads()
+    undone = {}
+    for record in history.records:
+        if pads := record.pads.keys() - counted.get(record.id, set()):
+            unreworked = progress.unreworked_pads(record)
+            undone.update({(record.id, pad): pad not in unreworked for pad in pads})
+    return undone
 
 
 def stored_rows(history: History) -> list[PadWorkRow]:
@@ -53,13 +81,17 @@ def stored_rows(history: History) -> list[PadWorkRow]:
     return [PadWorkRow(*row) for row in rows]
 
 
-def _rows_of(history: History, record: Recorded, counted: Iterable[str]) -> list[PadWorkRow]:
+def _rows_of(history: History, record: Recorded, undone: UndoneWork) -> list[PadWorkRow]:
     traveler_id = history.traveler.pk
     is_bond = history.recipe.step_by_key[record.step].gates.mix
-    return [
-        PadWorkRow(record.id, traveler_id, pad, record.step, attempt, record.mix_id, is_bond, pad in counted)
-        for pad, attempt in record.pads.items()
-    ]
+    rows = []
+    for pad, attempt in record.pads.items():
+        counts = (record.id, pad) not in undone
+        reworked = undone.get((record.id, pad), False)
+        rows.append(
+            PadWorkRow(record.id, traveler_id, pad, record.step, attempt, record.mix_id, is_bond, counts, reworked)
+        )
+    return rows
 
 
 def _insert(rows: Sequence[PadWorkRow]) -> None:
@@ -68,20 +100,21 @@ def _insert(rows: Sequence[PadWorkRow]) -> None:
 
 def add_record(history: History, record: Recorded) -> None:
     """Store a new record's rows as work that counts. `recount` then marks what does not."""
-    _insert(_rows_of(history, record, counted=record.pads))
+    _insert(_rows_of(history, record, undone={}))
 
 
 def recount(history: History) -> None:
-    """Change `counts` in the rows where the replay now says otherwise."""
-    counted = history.progress.counted_pads()
-    stored = undone_pads([history.traveler.pk])
-    for record in history.records:
-        was_undone = stored.get(record.id, set())
-        is_undone = record.pads.keys() - counted.get(record.id, set())
-        if lost := is_undone - was_undone:
-            PadWork.objects.filter(record=record.id, pad__in=lost).update(counts=False)
-        if regained := was_undone - is_undone:
-            PadWork.objects.filter(record=record.id, pad__in=regained).update(counts=True)
+    """Change `counts` and `reworked` in the rows where the replay now says otherwise."""
+    replayed = _replayed_undone(history)
+    rows = _undone([history.traveler.pk]).values_list("record", "pad", "reworked")
+    stored = {(record_id, pad): reworked for record_id, pad, reworked in rows}
+    changes: dict[tuple[int, bool, bool], list[str]] = defaultdict(list)
+    for place in replayed.keys() | stored.keys():
+        if replayed.get(place) != stored.get(place):
+            record_id, pad = place
+            changes[record_id, place not in replayed, replayed.get(place, False)].append(pad)
+    for (record_id, counts, reworked), pads in changes.items():
+        PadWork.objects.filter(record=record_id, pad__in=pads).update(counts=counts, reworked=reworked)
 
 
 def rewrite(history: History) -> None:

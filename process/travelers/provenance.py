@@ -12,14 +12,14 @@ from process.travelers.progress import Hold, Recorded
 
 @dataclass(frozen=True)
 class Provenance:
-    """What went into a pad: its uncorrected `records` of every attempt, of which the `undone` ids no longer count.
+    """What went into a pad: its uncorrected `records` of every attempt, of which rework undid the `reworked` ids.
 
     The supplies and people are those of the work that counts, failed tries included.
     """
 
     pad: Pad
     records: list[Recorded]
-    undone: set[int]
+    reworked: set[int]
     mixes: list[Mix]
     lots: list[str]
     instruments: list[str]
@@ -40,7 +40,7 @@ def pad_provenance(history: History, name: str) -> Provenance:
     return Provenance(
         pad=pad,
         records=sorted(records, key=lambda record: record.original),
-        undone={record.id for record in records} - {record.id for record in counted},
+        reworked={record.id for record in records if pad.name not in history.progress.unreworked_pads(record)},
         mixes=mixes,
         lots=sorted(lots),
         instruments=sorted({code for record in counted for code in record.instruments}),

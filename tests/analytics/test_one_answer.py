@@ -30,7 +30,7 @@ from process.quality.services import raise_nonconformance
 from process.recipes.drafts import import_draft, publish_draft
 from process.rules.errors import Refusal
 from process.travelers.history import load_history
-from process.travelers.models import Record
+from process.travelers.models import PadWork, Record
 from process.travelers.services.corrections import correct_record
 from process.travelers.verification import verify_travelers
 from tests.coupons import add_coupon, add_paper_coupons
@@ -176,9 +176,12 @@ def check_agreement(floor):
     under_pads = {mix for pad in PADS for mix in mixes[pad]}
     lacks_a_mix = any(bond.mix is None for pad in PADS for bond in bonds[pad])
 
+    rows = PadWork.objects.filter(counts=True).values_list("record", "pad")
+    assert set(rows) == {(record.pk, pad) for pad in PADS for record in counted[pad]}
+
     # Tracing, forwards from the person who did everything, and back from each pad
     traced = [dict(zip(PAD_KEYS, row, strict=True)) for row in pad_rows(Trace("person", shop.operator))]
-    expected = {(record.pk, pad): bool(why) for pad in PADS for record, why in work[pad].items()}
+    expected = {(record.pk, pad): why == "reworked" for pad in PADS for record, why in work[pad].items()}
     assert {(row["record"], row["pad"]): row["reworked_since"] for row in traced} == expected
     behind = {pad: pad_trace(history, pad) for pad in PADS}
     assert {pad: sorted(mix["code"] for mix in behind[pad]["mixes"]) for pad in PADS} == mixes

@@ -25,6 +25,12 @@ class Migration(migrations.Migration):
                     models.BooleanField(help_text="The step uses a mix. A deviation can record it without naming one."),
                 ),
                 ("counts", models.BooleanField()),
+                (
+                    "reworked",
+                    models.BooleanField(
+                        help_text="Rework undid it, for good. Work that a restart undid may count again."
+                    ),
+                ),
             ],
         ),
         migrations.AlterField(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from process.people.models import User
+from process.recipes.definition import Step
 from process.travelers import gates
 from process.travelers.entries import Entered, entered_in
 from process.travelers.history import History
@@ -57,8 +58,9 @@ def rejudge(history: History, actor: User, reason: str, correction: PendingCorre
             change = correction
             judged = _judge(history, progress, change.row, change.entered)
         else:
-            judged = _judge(history, progress, old, entered_in(old, history.recipe.step_by_key[old.step]))
-            if len(judged) == len(old.measurements) and all(_is_same(measured, old) for measured in judged):
+            step = history.recipe.step_by_key[old.step]
+            judged = _judge(history, progress, old, entered_in(old, step))
+            if _still_stands(old, step, judged):
                 progress.add(old)
                 continue
             change = restatement(history, old, actor, reason)
@@ -77,8 +79,19 @@ def _judge(history: History, progress: Progress, record: Record | Recorded, ente
     return work.judge(entered) if pads else []
 
 
+def _still_stands(old: Recorded, step: Step, judged: list[Measured]) -> bool:
+    """Whether a record comes out as it was stored.
+
+    A note is only words, except that of a cure with some progress: it is the recipe's name for the schedule.
+    """
+    if len(judged) != len(old.measurements) or not all(_is_same(measured, old) for measured in judged):
+        return False
+    cures = [measured for measured in judged if step.cure_field and measured.field == step.cure_field.key]
+    return all(cure.note == old.values[cure.pad, cure.field].note for cure in cures if cure.value)
+
+
 def _is_same(measured: Measured, old: Recorded) -> bool:
-    """Whether the old record has this value, within the same bounds. Its note is only words."""
+    """Whether the old record has this value, within the same bounds."""
     was = old.values.get((measured.pad, measured.field))
     return was is not None and (was.value, was.low, was.high) == (measured.value, measured.low, measured.high)
 

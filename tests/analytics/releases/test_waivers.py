@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from analytics.limits.current import current_limits
 from analytics.limits.services import set_criteria
 from analytics.releases import checklist, margin, readiness, reviews
 from process.coupons.services import set_exclusion
@@ -98,3 +99,25 @@ def test_a_waiver_of_stale_limits_covers_no_shortfall(short):
     release = short.release("S-1", {"margin": "Accepted"})
     assert release.rules[-1]["evidence"]["stale"]
     assert flags() == ["margin"]
+
+
+@pytest.mark.parametrize(
+    ("at_release", "later", "causes"),
+    [
+        ([14], [], []),
+        ([14], [0.6, 0.5, 13.5, 0.7, 0.4], ["margin"]),
+        ([], [0.3], ["margin"]),
+    ],
+    ids=["nothing new", "too few becomes too scattered", "the first witness is weak"],
+)
+def test_a_waiver_of_a_missing_limit_covers_only_the_coupons_that_were_there(shop, at_release, later, causes):
+    shop.run("S-1")
+    for number, strength in enumerate(at_release):
+        add_coupon(shop.fleet, shop.engineer, f"T{number}", strength, mix="M-1")
+    design_for(shop, tensile_stress_mpa=1.0)
+    shop.release("S-1")
+    add_coupon(shop.fleet, shop.engineer, "OTHER-LOAD", load="shear", geometry="double-lap", strength_mpa=15)
+    for number, strength in enumerate(later):
+        add_coupon(shop.fleet, shop.engineer, f"L{number}", strength, mix="M-1", confirm_units=True)
+    assert flags() == causes
+    assert current_limits(shop.fleet)["loads"][0]["limit_mpa"] is None

@@ -6,9 +6,11 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from analytics.tracing import services
+from analytics.tracing.traces import Trace
 from process.ledger.verification import verify_rows
 from process.quality.models import Nonconformance
 from process.quality.services import raise_nonconformance
+from process.supplies.models import Lot
 from process.supplies.services import add_lot, add_mix
 from process.travelers.history import load_history
 from process.travelers.services.corrections import correct_record
@@ -113,16 +115,20 @@ def test_rework_is_marked_only_where_it_undid_the_touched_work(shop, bond, clien
     assert Nonconformance.objects.latest("pk").pads == ["A01", *PADS[3:]]
 
 
-def test_a_primer_that_was_cleaned_off_again_is_no_longer_in_its_pad(shop, client):
+def test_a_primer_that_was_cleaned_off_again_is_not_in_its_pad_but_is_held_because_it_may_come_back(shop, client):
     add_lot(code="PR-2", material="primer", expires_on=LATER, actor=shop.engineer)
     shop.run("S-1", before="prime")
     shop.record("S-1", "prime", lots=["PR-2"])
     shop.record("S-1", "clean", only=["A01"])
     shop.run("S-1")
     [row] = client.get("trace/", kind="lot", code="PR-2").json()["results"]
-    assert (row["pads"], row["reworked_pads"]) == (PADS, ["A01"])
+    assert (row["pads"], row["reworked_pads"]) == (PADS, [])
     lots = [client.get(f"segments/S-1/pads/{pad}/trace/").json()["lots"] for pad in ("A01", "A02")]
     assert lots == [["AD-1", "HF-1", "PR-1"], ["AD-1", "HF-1", "PR-2"]]
+    trace = Trace("lot", Lot.objects.get(code="PR-2"))
+    services.hold_touched(trace=trace, reason="Recalled", actor=shop.quality)
+    held = Nonconformance.objects.get()
+    assert (held.pads, held.description) == (PADS, "Touched by lot PR-2 in prime.\nRecalled")
 
 
 def test_a_person_reaches_through_records_corrections_mixes_and_coupons(shop, client):

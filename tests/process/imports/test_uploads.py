@@ -9,7 +9,7 @@ from process.imports import uploads
 from process.imports.bodies import NewImport
 from process.imports.choices import ChoicesForm
 from process.imports.kinds import IMPORTERS, open_importer
-from process.imports.models import Import
+from process.imports.models import Import, ImportKind
 from process.ledger.jobs import run_now
 from process.readers import MAX_BYTES
 from tests.factories import make_fleet, make_user
@@ -115,3 +115,7 @@ def test_the_api_documents_each_fixed_field_of_each_kind(shop):
     )
     names = {name for form in forms for name in form.fields if "." not in name}
     assert set(NewImport().fields) == names | {"kind", "file", "dry_run", "fleet", "segment", "step"}
+
+
+def test_the_database_takes_an_import_of_every_kind_that_has_an_importer():
+    assert ImportKind.values == list(IMPORTERS)

@@ -114,6 +114,17 @@ def test_a_coarser_grit_reopens_the_etch(shop):
     assert len(load_history("S-1").progress.open_pads("etch")) == 27
 
 
+def test_a_correction_reaches_a_later_cure_that_now_meets_another_schedule(shop):
+    shop.run("S-1", before="cure")
+    shop.record("S-1", "cure", values={"hours": 0.25, "min_temperature_c": 70})
+    first = shop.correct("S-1", "cure", values={"hours": 1}).record
+    shop.record("S-1", "cure", values={"hours": 2, "min_temperature_c": 24})
+    values = {"hours": 0.25, "min_temperature_c": 93}
+    history = correct_record(segment="S-1", record=first.id, values=values, reason="Typo", actor=shop.operator).history
+    [cure] = [each for each in history.progress.latest("cure", "A01").measurements if each.note]
+    assert (cure.value, cure.note) == (50, "30 minutes at 93 °C")
+
+
 def test_rewording_a_note_corrects_no_other_record(shop, monkeypatch):
     def earlier_words(**inputs):
         return formula.compute(**inputs)[0], "earlier words"

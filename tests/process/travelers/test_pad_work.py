@@ -55,11 +55,27 @@ def test_withdrawing_a_second_cleaning_brings_back_the_primer_that_it_had_undone
     assert (counts_at("clean", "A01"), counts_at("prime", "A01")) == ([True, False], [True])
 
 
+def test_work_that_a_restart_undid_is_marked_reworked_only_by_a_rework(shop):
+    shop.run("S-1", before="locate")
+    shop.record("S-1", "clean", only=["A01", "A02"])
+    raised = raise_nonconformance(segment="S-1", description="Stain", pads=["A01"], actor=shop.quality)
+    shop.dispose(raised.pk, "rework", step="clean")
+    primed = PadWork.objects.filter(step="prime", pad__in=["A01", "A02", "A03"]).order_by("pad")
+    assert list(primed.values_list("counts", "reworked")) == [(False, True), (False, False), (True, False)]
+
+
 def test_verify_names_each_change_to_the_table(shop):
     shop.run("S-1", before="cure")
     bond = Record.objects.get(step="bond")
     row = PadWork.objects.filter(record=bond, pad="A07")
-    stranger = {"record": bond, "traveler": bond.traveler, "step": "bond", "attempt": 1, "is_bond": True}
+    stranger = {
+        "record": bond,
+        "traveler": bond.traveler,
+        "step": "bond",
+        "attempt": 1,
+        "is_bond": True,
+        "reworked": False,
+    }
     other_mix = shop.mix()
     changes = {
         "A07.* was changed: counts is False, but its records give True": lambda: row.update(counts=False),
@@ -67,6 +83,7 @@ def test_verify_names_each_change_to_the_table(shop):
         "A07.* was changed: attempt is 2": lambda: row.update(attempt=2),
         "A07.* was changed: step is 'cure'": lambda: row.update(step="cure"),
         "A07.* was changed: is_bond is False": lambda: row.update(is_bond=False),
+        "A07.* was changed: reworked is True": lambda: row.update(reworked=True),
         "A07.* is missing": lambda: row.all().delete(),
         "Z99.* was inserted": lambda: PadWork.objects.create(**stranger, pad="Z99", counts=True),
     }
