@@ -45,7 +45,8 @@ def unwitnessed_bonds(travelers: QuerySet[Traveler] | None = None) -> QuerySet[P
     # SQLite would read every record.
     records = Record.objects.filter(~is_witnessed, mix__gt=0)
     if travelers is not None:
-        records = records.filter(traveler__in=travelers)
+        # Few bonds lack a witness. With `IN`, SQLite would start from the travelers, and read all their records.
+        records = records.filter(Exists(travelers.filter(pk=OuterRef("traveler"))))
     return bonds().filter(record__in=records)
 
 

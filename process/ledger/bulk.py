@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.models import Model
 
 from process.ledger.sql import placeholders, quote
@@ -40,6 +40,18 @@ def insert(model: type[Row], columns: tuple[str, ...], rows: Sequence[tuple[Any,
             # Ids rise in the order of the rows, though SQLite does not promise to return them in it.
             ids += sorted(pk for (pk,) in cursor.fetchall())
     return InsertedRows(model, ("id", *columns), [(pk, *row) for pk, row in zip(ids, rows, strict=True)])
+
+
+def insert_one(row: Model) -> None:
+    """Store a new instance, converted as `save` would. It gets no id, and must not be saved afterwards."""
+    database = connections[DEFAULT_DB_ALIAS]
+    fields = [field for field in row._meta.concrete_fields if not field.primary_key or row.pk is not None]
+    columns = ", ".join(quote(field.attname) for field in fields)
+    values = [field.get_db_prep_save(field.pre_save(row, add=True), database) for field in fields]
+    with database.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {quote(row._meta.db_table)} ({columns}) VALUES ({placeholders(len(fields))})", values
+        )
 
 
 def update(row: Model, values: Mapping[str, Any]) -> None:

@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db import connection, models, transaction
 from django.utils import timezone
 
-from process.ledger.bulk import InsertedRows
+from process.ledger.bulk import InsertedRows, insert_one
 from process.ledger.chain import content_digest, event_hash
 from process.ledger.jobs import nudge
 from process.ledger.models import Event, Ledgered
@@ -63,7 +63,9 @@ def append(
         link = event_hash(previous, number, digest)
         cursor.execute("UPDATE ledger_head SET number = %s, hash = %s WHERE id = 1", [number, link])
     transaction.on_commit(nudge, robust=True)
-    return Event.objects.create(number=number, at=now, salt=salt, digest=digest, hash=link, content=content, **heading)
+    event = Event(number=number, at=now, salt=salt, digest=digest, hash=link, content=content, **heading)
+    insert_one(event)
+    return event
 
 
 def check(row: Row) -> Row:

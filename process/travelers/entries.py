@@ -73,8 +73,10 @@ def enter(step: Step, given: Mapping[str, Mapping[str, Any]], pads: Sequence[str
     """Lay the values given for the segment and each pad over `start`, add defaults, and refuse what is missing."""
     entered = dict(start)
     faults = []
+    of_segment = {field.key: field for field in step.entered if field.scope == "segment"}
+    of_pads = {field.key: field for field in step.entered if field.scope == "pad"}
     for pad in (SEGMENT, *pads):
-        fields = {field.key: field for field in step.entered if (field.scope == "pad") == bool(pad)}
+        fields = of_pads if pad else of_segment
         values = given.get(pad, {})
         for key in values:
             if key not in fields:

@@ -11,6 +11,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import connection
 from django.utils.datastructures import MultiValueDict
 
+from process.ledger.bulk import insert_one
 from process.ledger.transactions import writing
 from process.rules.errors import Conflict, Invalid
 from process.web.models import Answer
@@ -54,7 +55,7 @@ def once(*, user: Any, key: str, request: str, act: Callable[[], Any]) -> Any:
             first = cursor.fetchone()
         if first is None:
             answer = act()
-            Answer.objects.create(user=user, key=key, fingerprint=request, body=orjson.dumps(answer).decode())
+            insert_one(Answer(user_id=user.pk, key=key, fingerprint=request, body=orjson.dumps(answer).decode()))
             return answer
     first_request, first_answer = first
     if first_request != request:
