@@ -43,21 +43,26 @@ def insert(model: type[Row], columns: tuple[str, ...], rows: Sequence[tuple[Any,
 
 
 def insert_one(row: Model) -> None:
-    """Store a new instance, converted as `save` would. It gets no id, and must not be saved afterwards."""
+    """Store a new instance as `save` would, and give it its id. A `save` of the model's own is not called."""
     database = connections[DEFAULT_DB_ALIAS]
-    fields = [field for field in row._meta.concrete_fields if not field.primary_key or row.pk is not None]
-    columns = ", ".join(quote(field.attname) for field in fields)
+    meta = row._meta
+    fields = [field for field in meta.concrete_fields if not field.primary_key or row.pk is not None]
     values = [field.get_db_prep_save(field.pre_save(row, add=True), database) for field in fields]
+    target = f"{quote(meta.db_table)} ({', '.join(quote(field.attname) for field in fields)})"
     with database.cursor() as cursor:
         cursor.execute(
-            f"INSERT INTO {quote(row._meta.db_table)} ({columns}) VALUES ({placeholders(len(fields))})", values
+            f"INSERT INTO {target} VALUES ({placeholders(len(fields))}) RETURNING {quote(meta.pk.attname)}", values
         )
+        [(row.pk,)] = cursor.fetchall()
+    row._state.adding = False
+    row._state.db = DEFAULT_DB_ALIAS
 
 
 def update(row: Model, values: Mapping[str, Any]) -> None:
     """Set columns of one stored row, by their attribute names. The instance is left as it is."""
+    database = connections[DEFAULT_DB_ALIAS]
     fields = {field.attname: field for field in row._meta.concrete_fields}
     changes = ", ".join(f"{quote(name)} = %s" for name in values)
-    stored = [fields[name].get_db_prep_save(value, connection) for name, value in values.items()]
-    with connection.cursor() as cursor:
+    stored = [fields[name].get_db_prep_save(value, database) for name, value in values.items()]
+    with database.cursor() as cursor:
         cursor.execute(f"UPDATE {quote(row._meta.db_table)} SET {changes} WHERE id = %s", [*stored, row.pk])

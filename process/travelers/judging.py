@@ -47,12 +47,12 @@ class Work:
         """
         values = dict(entered)
         measurements = []
+        of_segment = [field for field in self.step.measured if field.scope == "segment"]
+        of_pads = [field for field in self.step.measured if field.scope == "pad"]
         for pad in (None, *self.pads):
             name = pad.name if pad else SEGMENT
             given = {"final_grit_um": self.final_grit_um, "pad_diameter_mm": pad.diameter_mm if pad else 0.0}
-            for field in self.step.measured:
-                if (field.scope == "pad") != bool(pad):
-                    continue
+            for field in of_pads if pad else of_segment:
                 if derived := self._derive(field, pad, given, values):
                     values[name, field.key] = derived
                 if found := values.get((name, field.key)):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection, Sequence
+from functools import cache
 from typing import Any, ClassVar, TypedDict, TypeVar
 
 import orjson
@@ -79,6 +80,12 @@ class AnyAccept(DefaultContentNegotiation):
 
     def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
         return renderers[0], renderers[0].media_type
+
+
+@cache
+def _checker(shape: Any, partial: bool) -> Serializer[Any]:
+    """One serializer for every request of a shape. Checking keeps no state in it, and building it costs more."""
+    return shape(partial=partial)
 
 
 class Endpoint(APIView):
@@ -178,7 +185,10 @@ class Endpoint(APIView):
 
     def body(self, shape: type[Serializer[Any]], *, partial: bool = False) -> BodyValues:
         """The request's body, checked against its shape."""
-        serializer = shape(data=self.request.data, partial=partial)
+        data = self.request.data
+        if isinstance(data, dict):
+            return dict(_checker(shape, partial).run_validation(data))
+        serializer = shape(data=data, partial=partial)
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
 

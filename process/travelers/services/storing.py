@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from process.ledger import services as ledger
-from process.ledger.bulk import InsertedRows, insert, update
+from process.ledger.bulk import InsertedRows, insert, insert_one, update
 from process.ledger.models import Ledgered
 from process.people.models import User
 from process.travelers import pad_work
@@ -49,7 +49,7 @@ def store_record(history: History, record: Record, supplies: Supplies, measureme
     old = history.record(record.corrects_id) if record.corrects_id else None
     claims = claim_unique_values(history, record, measurements)
 
-    ledger.store(record)
+    insert_one(ledger.check(record))
     usages = _store_usages(record, supplies)
     values = _store_measurements(history, record, measurements, claims)
     stored = [
