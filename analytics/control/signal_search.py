@@ -18,7 +18,7 @@ from process.fleets.models import Fleet
 from process.ledger import services as ledger
 from process.ledger.jobs import Job
 from process.ledger.transactions import reading
-from process.quality.models import Disposition
+from process.quality.models import Decision, Disposition
 from process.rules.specimens import GEOMETRIES, LOADS
 from process.travelers.models import Record
 
@@ -69,7 +69,7 @@ def _news_by_fleet(searched: dict[type, int]) -> dict[int, _FleetNews]:
     for fleet, serial, step in records.values_list("traveler__segment__fleet", "traveler__segment__serial", "step"):
         news[fleet].serials_by_step[step].add(serial)
 
-    reworks = Disposition.objects.filter(pk__gt=searched[Disposition], decision="rework")
+    reworks = Disposition.objects.filter(pk__gt=searched[Disposition], decision=Decision.REWORK)
     for fleet in reworks.values_list("nonconformance__segment__fleet", flat=True):
         news[fleet].has_rework = True
 

@@ -14,6 +14,7 @@ from analytics.dossiers.pdf.records import records_section
 from analytics.dossiers.pdf.strength import coupons_section, limits_section, releases_section
 from analytics.dossiers.pdf.typesetting import labelled, paragraph, part_heading, section_heading, table, typeset
 from process.ledger.models import Event
+from process.quality.models import Decision
 from process.rules.wording import moment, number
 from process.supplies.models import Instrument, Lot, Mix
 from process.travelers.states import StepState
@@ -143,7 +144,7 @@ def _nonconformance(content: PdfContent, row: AsBuiltNonconformanceDocument) -> 
     story.append(paragraph(row["description"]))
     if row["decided_by"] and row["decided_at"]:
         decided = f"Decided by {content.name(row['decided_by'])}, {moment(row['decided_at'])}."
-        if row["decision"] == "rework":
+        if row["decision"] == Decision.REWORK:
             decided += f" A new attempt from {row['rework_step']}, for {', '.join(row['rework_pads'] or ())}."
         story.append(paragraph(decided))
         story.append(paragraph(f"Reason: {row['reason']}"))
