@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import chain
 from typing import Any, Generic, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS, connection, connections
+from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Model
 
 from process.ledger.sql import placeholders, quote
@@ -24,21 +26,13 @@ class InsertedRows(Generic[Row]):
 
 
 def insert(model: type[Row], columns: tuple[str, ...], rows: Sequence[tuple[Any, ...]]) -> InsertedRows[Row]:
-    """Store new rows, and give them back with their ids.
+    """Store new rows, and give them back with their ids. Call it inside `writing()`, and let an error end that.
 
     Give every column but the id, as text, numbers, booleans or None. Nothing is checked or converted.
     """
-    target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
-    one_row = f"({placeholders(len(columns))})"
     ids: list[int] = []
-    with connection.cursor() as cursor:
-        for first in range(0, len(rows), ROWS_PER_INSERT):
-            batch = rows[first : first + ROWS_PER_INSERT]
-            all_rows = ", ".join([one_row] * len(batch))
-            values = [value for row in batch for value in row]
-            cursor.execute(f"INSERT INTO {target} VALUES {all_rows} RETURNING id", values)
-            # Ids rise in the order of the rows, though SQLite does not promise to return them in it.
-            ids += sorted(pk for (pk,) in cursor.fetchall())
+    for first in range(0, len(rows), ROWS_PER_INSERT):
+        ids += _insert_batch(model, columns, rows[first : first + ROWS_PER_INSERT])
     return InsertedRows(model, ("id", *columns), [(pk, *row) for pk, row in zip(ids, rows, strict=True)])
 
 
@@ -47,13 +41,10 @@ def insert_one(row: Model) -> None:
     database = connections[DEFAULT_DB_ALIAS]
     meta = row._meta
     fields = [field for field in meta.concrete_fields if not field.primary_key or row.pk is not None]
-    values = [field.get_db_prep_save(field.pre_save(row, add=True), database) for field in fields]
-    target = f"{quote(meta.db_table)} ({', '.join(quote(field.attname) for field in fields)})"
-    with database.cursor() as cursor:
-        cursor.execute(
-            f"INSERT INTO {target} VALUES ({placeholders(len(fields))}) RETURNING {quote(meta.pk.attname)}", values
-        )
-        [(row.pk,)] = cursor.fetchall()
+    values = tuple(field.get_db_prep_save(field.pre_save(row, add=True), database) for field in fields)
+    [new_id] = _insert_batch(type(row), tuple(field.attname for field in fields), [values])
+    if row.pk is None:
+        row.pk = new_id
     row._state.adding = False
     row._state.db = DEFAULT_DB_ALIAS
 
@@ -66,3 +57,51 @@ def update(row: Model, values: Mapping[str, Any]) -> None:
     stored = [fields[name].get_db_prep_save(value, database) for name, value in values.items()]
     with database.cursor() as cursor:
         cursor.execute(f"UPDATE {quote(row._meta.db_table)} SET {changes} WHERE id = %s", [*stored, row.pk])
+
+
+def _insert_batch(model: type[Model], columns: tuple[str, ...], rows: Sequence[tuple[Any, ...]]) -> Sequence[int]:
+    """Store rows with one statement, and give the ids that the database chose for them, in order."""
+    database = connections[DEFAULT_DB_ALIAS]
+    target = _target(model, columns)
+    source, values = _source(rows)
+    with database.cursor() as cursor:
+        if database.vendor == "sqlite":
+            # OR FAIL leaves undoing to the transaction, which spares SQLite a temporary file for the statement.
+            cursor.execute(f"INSERT OR FAIL INTO {target} {source}", values)
+            # Within one statement, each row's id is one more than the last.
+            return range(cursor.lastrowid - len(rows) + 1, cursor.lastrowid + 1)
+        cursor.execute(f"INSERT INTO {target} {source} RETURNING {quote(model._meta.pk.attname)}", values)
+        return sorted(pk for (pk,) in cursor.fetchall())
+
+
+@cache
+def _target(model: type[Model], columns: tuple[str, ...]) -> str:
+    return f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
+
+
+def _source(rows: Sequence[tuple[Any, ...]]) -> tuple[str, list[Any]]:
+    """The SQL that gives these rows, and its parameters. A value that every row has in a column is sent once.
+
+    Most of an insert's time goes into its parameters, and most columns of a record's rows are the same in all.
+    """
+    if len(rows) == 1:
+        return _values(rows)
+    selected = []
+    shared = []
+    varying = []
+    for column in zip(*rows, strict=True):
+        if column.count(column[0]) == len(rows):
+            shared.append(column[0])
+            selected.append("%s")
+        else:
+            varying.append(column)
+            selected.append(f"column{len(varying)}")  # as both databases name the columns of VALUES
+    if not varying:
+        return _values(rows)
+    table, values = _values(list(zip(*varying, strict=True)))
+    return f"SELECT {', '.join(selected)} FROM ({table}) AS varying_columns", [*shared, *values]
+
+
+def _values(rows: Sequence[tuple[Any, ...]]) -> tuple[str, list[Any]]:
+    one_row = f"({placeholders(len(rows[0]))})"
+    return f"VALUES {', '.join([one_row] * len(rows))}", list(chain.from_iterable(rows))

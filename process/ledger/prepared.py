@@ -34,19 +34,21 @@ _PLAIN_FIELDS = (
 class PreparedValues:
     """A query for `model.objects.filter(<by>__in=keys).order_by("pk").values_list(*paths)`. Call it with the keys.
 
-    A path may follow foreign keys, and one-to-one fields in either direction.
+    A path may follow foreign keys, and one-to-one fields in either direction. Each path in `narrowed_by` must equal
+    a further argument of the call.
     """
 
     model: type[models.Model]
     by: str
     paths: Sequence[str]
+    narrowed_by: Sequence[str] = ()
 
-    def __call__(self, keys: Sequence[int | str]) -> Sequence[Sequence[Any]]:
+    def __call__(self, keys: Sequence[int | str], *equal_to: int | str) -> Sequence[Sequence[Any]]:
         if not keys:
             return []
         select = self._select
         with _cursor(keep_plan=len(keys) <= MOST_KEYS_PLANNED_ONCE) as cursor:
-            cursor.execute(f"{select.sql} IN ({placeholders(len(keys))}) ORDER BY t0.id", keys)
+            cursor.execute(f"{select.sql} IN ({placeholders(len(keys))}) ORDER BY t0.id", [*equal_to, *keys])
             rows = cursor.fetchall()
         if not select.converters:
             return rows
@@ -54,7 +56,7 @@ class PreparedValues:
 
     @cached_property
     def _select(self) -> "_Select":
-        return _Select(self.model, self.by, self.paths)
+        return _Select(self.model, self.by, self.paths, self.narrowed_by)
 
 
 class PreparedInstances(Generic[Row]):
@@ -106,22 +108,24 @@ def _by_first_name(paths: Sequence[str]) -> dict[str, list[str]]:
 
 
 class _Select:
-    """A query's SQL as far as `WHERE column`, and the converters of those columns that need one."""
+    """A query's SQL as far as the column of its keys, and the converters of those columns that need one."""
 
-    def __init__(self, model: type[models.Model], by: str, paths: Sequence[str]) -> None:
+    def __init__(self, model: type[models.Model], by: str, paths: Sequence[str], narrowed_by: Sequence[str]) -> None:
         self.model = model
         self.tables = [f"{quote(model._meta.db_table)} t0"]
         self.aliases: dict[tuple[str, str], str] = {}
         self.converters: dict[int, Converter] = {}
         # An inner join lets the database start from the keys.
         key_column, _ = self._column(by, "JOIN")
+        conditions = [f"{self._column(path, 'JOIN')[0]} = %s" for path in narrowed_by]
+        where = " AND ".join([*conditions, key_column])
         columns = []
         for place, path in enumerate(paths):
             column, field = self._column(path, "LEFT JOIN")
             columns.append(column)
             if converter := _converter(field):
                 self.converters[place] = converter
-        self.sql = f"SELECT {', '.join(columns)} FROM {' '.join(self.tables)} WHERE {key_column}"
+        self.sql = f"SELECT {', '.join(columns)} FROM {' '.join(self.tables)} WHERE {where}"
 
     def convert(self, row: Sequence[Any]) -> list[Any]:
         values = list(row)

@@ -20,14 +20,17 @@ _state = threading.local()
 
 
 @contextmanager
-def writing() -> Iterator[None]:
+def writing(*, savepoint: bool = True) -> Iterator[None]:
     """A service's transaction: `@writing()` or `with writing():`.
 
     It holds the ledger's head from the start, so whatever a service checks stays true until it commits,
     on both databases. Keep slow work outside it.
+
+    Inside another, it is a savepoint, for which SQLite copies each changed page to a temporary file. With
+    `savepoint=False` it is not: an error then also undoes the one around it, which can make no further query.
     """
     if is_writing():
-        with transaction.atomic():
+        with transaction.atomic(savepoint=savepoint):
             yield
         return
     guard = _sqlite_turn() if connection.vendor == "sqlite" else _silence_as_an_outage()

@@ -44,9 +44,9 @@ class Relative(FrozenTable):
 
 
 def _resolved(bound: float | Relative | None, given: dict[str, float]) -> float | None:
-    if isinstance(bound, Relative):
-        return rounded(bound.times * given[bound.of] + bound.plus)
-    return bound
+    if bound is None or isinstance(bound, float):  # several times as fast as asking pydantic about `Relative`
+        return bound
+    return rounded(bound.times * given[bound.of] + bound.plus)
 
 
 class Window(FrozenTable):

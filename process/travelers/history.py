@@ -1,4 +1,4 @@
-"""Everything on a traveler, read in a fixed number of queries."""
+"""Everything on a traveler, read in a number of queries that does not grow with its records."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,9 +13,10 @@ from process.quality.models import Decision
 from process.recipes.definition import Definition, Step
 from process.rules.errors import Invalid, NotFound
 from process.rules.inputs import CODE_LENGTH, fold
-from process.travelers import history_rows
+from process.travelers import history_measurements, history_rows
+from process.travelers.history_measurements import MeasurementsOnDemand, StepReader
 from process.travelers.models import Record, Traveler
-from process.travelers.progress import Hold, Measured, Progress, Recorded
+from process.travelers.progress import Hold, Progress, Recorded
 from process.travelers.states import StepState, TravelerStatus
 
 _RELATED = ("fleet__pad_pattern", "traveler__recipe")
@@ -56,8 +57,18 @@ class History:
     def states(self) -> dict[str, StepState]:
         return self.progress.states()
 
+    def add(self, record: Recorded) -> None:
+        """Add a record that was just stored. New work comes last in the replay, so only a correction restarts it."""
+        if record.corrects:
+            self.record(record.corrects).corrected_by = record.id
+            self.changed()
+        else:
+            self.progress.add(record)
+            self.__dict__.pop("states", None)
+        self.records.append(record)
+
     def changed(self) -> None:
-        """Forget the replay. Call it after adding to the lists."""
+        """Forget the replay. Call it after changing the holds."""
         for name in ("progress", "states"):
             self.__dict__.pop(name, None)
 
@@ -142,22 +153,27 @@ def load_history(serial: str, among: QuerySet[Segment] | None = None) -> History
         return load_histories([find(Segment if among is None else among, serial, related=_RELATED)])[0]
 
 
+def load_history_to_extend(serial: str) -> History:
+    """The history of one segment, for adding a record inside `writing()`.
+
+    New work seldom needs the values of old work, so a step's measurements are read only if something looks at them.
+    """
+    [history] = _load_without_measurements([find(Segment, serial, related=_RELATED)])
+    reader = StepReader(history.traveler.pk, history.recipe)
+    for record in history.records:
+        record.measurements = MeasurementsOnDemand(reader, record.step, record.id)
+    return history
+
+
 def load_histories(found: Sequence[Segment]) -> list[History]:
     """The histories of up to a few hundred of `segments()`. Call it inside `reading()` or `writing()`."""
-    histories = {segment.traveler.pk: History(segment) for segment in found}
-    ids = list(histories)
-    records = _load_records(histories)
-    for record_id, lot, instrument in history_rows.usages(ids):
-        if lot:
-            records[record_id].lots.append(lot)
-        else:
-            records[record_id].instruments.append(instrument)
-    _load_measurements(histories, records)
-    for traveler_id, *columns in history_rows.holds(ids):
-        histories[traveler_id].holds.append(Hold(*columns))
-    for traveler_id, release_id, after_record in history_rows.releases(ids):
-        histories[traveler_id].releases.append((release_id, after_record))
-    return list(histories.values())
+    histories = _load_without_measurements(found)
+    recipes = {record.id: history.recipe for history in histories for record in history.records}
+    measurements = history_measurements.read_all([history.traveler.pk for history in histories], recipes)
+    for history in histories:
+        for record in history.records:
+            record.measurements = measurements[record.id]
+    return histories
 
 
 def each_history(rows: QuerySet[Segment], at_once: int = 50) -> Iterable[History]:
@@ -172,6 +188,22 @@ def each_history(rows: QuerySet[Segment], at_once: int = 50) -> Iterable[History
         yield from histories
 
 
+def _load_without_measurements(found: Sequence[Segment]) -> list[History]:
+    histories = {segment.traveler.pk: History(segment) for segment in found}
+    ids = list(histories)
+    records = _load_records(histories)
+    for record_id, lot, instrument in history_rows.usages(ids):
+        if lot:
+            records[record_id].lots.append(lot)
+        else:
+            records[record_id].instruments.append(instrument)
+    for traveler_id, *columns in history_rows.holds(ids):
+        histories[traveler_id].holds.append(Hold(*columns))
+    for traveler_id, release_id, after_record in history_rows.releases(ids):
+        histories[traveler_id].releases.append((release_id, after_record))
+    return list(histories.values())
+
+
 def _load_records(histories: dict[int, History]) -> dict[int, Recorded]:
     records: dict[int, Recorded] = {}
     for traveler_id, pk, corrects, mix, mix_id, *rest in history_rows.records(list(histories)):
@@ -182,17 +214,3 @@ def _load_records(histories: dict[int, History]) -> dict[int, Recorded]:
             records[corrects].corrected_by = pk
         histories[traveler_id].records.append(record)
     return records
-
-
-def _load_measurements(histories: dict[int, History], records: dict[int, Recorded]) -> None:
-    fields = {record.id: each.recipe.field_by_key for each in histories.values() for record in each.records}
-    rows = history_rows.measurements(list(histories))
-    for record_id, pad, key, number, text, outcome, low, high, note, pk, current in rows:
-        if number is None:
-            value = text
-        elif fields[record_id][key].type == "boolean":
-            value = bool(number)
-        else:
-            value = number
-        measured = (pad, key, value, outcome, low, high, note, pk, bool(current))
-        records[record_id].measurements.append(tuple.__new__(Measured, measured))  # half the cost of Measured(…)

@@ -1,5 +1,7 @@
 """The queries behind a history. Each takes the ids of some travelers, and gives plain values in the order stored."""
 
+from dataclasses import replace
+
 from process.ledger.prepared import PreparedValues
 from process.quality.models import Nonconformance
 from process.travelers.models import Measurement, Record, Release, Usage
@@ -33,6 +35,8 @@ measurements = PreparedValues(
     by="traveler",
     paths=["record", "pad", "field", "number", "text", "outcome", "low", "high", "note", "id", "current"],
 )
+
+measurements_of_step = replace(measurements, narrowed_by=["record__step"])
 
 holds = PreparedValues(
     Nonconformance,

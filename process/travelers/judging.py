@@ -1,7 +1,7 @@
 """Working out a record's derived values, and judging every value against its window."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -49,11 +49,12 @@ class Work:
         measurements = []
         of_segment = [field for field in self.step.measured if field.scope == "segment"]
         of_pads = [field for field in self.step.measured if field.scope == "pad"]
+        derived_keys = {field.key for field in self.step.measured if field.formula or field is self.step.wait_field}
         for pad in (None, *self.pads):
             name = pad.name if pad else SEGMENT
             given = {"final_grit_um": self.final_grit_um, "pad_diameter_mm": pad.diameter_mm if pad else 0.0}
             for field in of_pads if pad else of_segment:
-                if derived := self._derive(field, pad, given, values):
+                if field.key in derived_keys and (derived := self._derive(field, pad, given, values)):
                     values[name, field.key] = derived
                 if found := values.get((name, field.key)):
                     measurements.append(_judged(field, name, *found, given))
@@ -62,33 +63,41 @@ class Work:
     def _derive(
         self, field: Field, pad: Pad | None, given: dict[str, float], values: Entered
     ) -> tuple[float, str] | None:
-        """A derived field's value and note. It is None for an entered field, or while an input is missing."""
+        """A derived field's value and note. It is None while an input is missing."""
         name = pad.name if pad else SEGMENT
-        if field is self.step.wait_field and self.step.max_wait:
-            start = self.progress.latest(self.step.max_wait.after, name)
-            return (_hours(start.performed_at, self.at), "") if start else None
         if not field.formula:
-            return None
+            return self._wait(name)
         formula = FORMULAS[field.formula]
-        inputs: dict[str, Any] = {
-            argument: given[key] if key in given else self._value(key, name, values)
-            for argument, key in field.sources.items()
-        }
-        if any(value is None and argument not in formula.optional for argument, value in inputs.items()):
-            return None
-        tries = (
-            {argument: record.value(name, key) for argument, key in field.sources.items()}
-            for record in self.progress.tries[self.step.key].get(name, ())
-        )
-        extras = {"pad_kind": pad.kind if pad else None, "cure": self._cure, "tries": tries}
+        inputs: dict[str, Any] = {}
+        for argument, key in field.sources.items():
+            inputs[argument] = given[key] if key in given else self._value(key, name, values)
+            if inputs[argument] is None and argument not in formula.optional:
+                return None
+        if "pad_kind" in formula.needs:
+            inputs["pad_kind"] = pad.kind if pad else None
+        if "cure" in formula.needs:
+            inputs["cure"] = self._cure
+        if "tries" in formula.needs:
+            inputs["tries"] = self._earlier_inputs(field, name)
         try:
-            value, note = formula.compute(**inputs, **{need: extras[need] for need in formula.needs})
+            value, note = formula.compute(**inputs)
         except (ZeroDivisionError, OverflowError):
             value, note = math.nan, ""
         reason = field.impossible(value) if math.isfinite(value) else "It cannot be worked out from these values."
         if reason:
             raise Invalid(faults=[Fault(reason, field.key, name or None)])
         return rounded(value) + 0.0, note
+
+    def _wait(self, pad: str) -> tuple[float, str] | None:
+        """The hours since the step that this one's longest wait runs from."""
+        assert self.step.max_wait
+        start = self.progress.latest(self.step.max_wait.after, pad)
+        return (_hours(start.performed_at, self.at), "") if start else None
+
+    def _earlier_inputs(self, field: Field, pad: str) -> Iterator[dict[str, Value | None]]:
+        """A formula's inputs at each of a pad's earlier tries."""
+        for record in self.progress.tries[self.step.key].get(pad, ()):
+            yield {argument: record.value(pad, key) for argument, key in field.sources.items()}
 
     def _value(self, key: str, pad: str, values: Entered) -> Value | None:
         """A formula's input: from this record, or from the latest work of the step that has the field."""

@@ -1,10 +1,10 @@
-"""Where a traveler stands, found by replaying its records and dispositions. It makes no query.
+"""Where a traveler stands, found by replaying its records and dispositions. It makes no query of its own.
 
 This is the only code that decides which work counts for a pad. `pad_work.py` stores its answer for queries.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -53,7 +53,7 @@ class Recorded:
     mix_id: int | None = None
     lots: list[str] = field(default_factory=list)
     instruments: list[str] = field(default_factory=list)
-    measurements: list[Measured] = field(default_factory=list)
+    measurements: Sequence[Measured] = ()
 
     @cached_property
     def values(self) -> dict[tuple[str, str], Measured]:
@@ -63,9 +63,10 @@ class Recorded:
     def failing(self) -> dict[Outcome, set[str]]:
         """The pads with each outcome but a pass. A segment's value counts for every pad of the record."""
         pads: dict[Outcome, set[str]] = {Outcome.REPEAT: set(), Outcome.NONCONFORMING: set()}
-        passing = Outcome.PASS  # looked up once, since a traveler has hundreds of values
+        if self.result == Outcome.PASS:  # so its measurements need not be read
+            return pads
         for measured in self.measurements:
-            if measured.outcome != passing:
+            if measured.outcome != Outcome.PASS:
                 pads[measured.outcome].update([measured.pad] if measured.pad else self.pads)
         return pads
 

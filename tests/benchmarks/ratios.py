@@ -95,7 +95,8 @@ def measure(sites, rounds):
         for site, taken in zip(sites, seconds, strict=True):
             taken[COUPON].append(_coupon_to_limits(site))
     targets = [(name, most) for name, most, _ in requests]
-    targets += [(f"{STEP}: {step}", 15) for step in STEPS]
+    most_for_a_step = 15 if sites[0].database_url else 6
+    targets += [(f"{STEP}: {step}", most_for_a_step) for step in STEPS]
     targets.append((COUPON, 500))
     return _rows(targets, seconds)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from process.ledger.prepared import PreparedValues
 from process.rules.errors import Conflict, Fault
 from process.rules.inputs import fold
 from process.travelers.history import History
@@ -10,6 +11,8 @@ from process.travelers.progress import Measured
 
 # By pad and field, what to store in `Measurement.claim`.
 Claims = dict[tuple[str, str], str]
+
+_taken = PreparedValues(Measurement, by="claim", paths=["claim", "traveler", "pad", "record__pads"])
 
 
 def claim_unique_values(history: History, record: Record, measurements: Sequence[Measured]) -> Claims:
@@ -34,9 +37,8 @@ def claim_unique_values(history: History, record: Record, measurements: Sequence
         else:
             wanted[claim] = measured
 
-    taken = Measurement.objects.filter(claim__in=list(wanted)).values_list("claim", "traveler", "pad", "record__pads")
-    for taken_claim, traveler_id, pad, attempts in taken:
-        measured = wanted.pop(taken_claim or "")
+    for taken_claim, traveler_id, pad, attempts in _taken(list(wanted)):
+        measured = wanted.pop(taken_claim)
         if traveler_id != record.traveler_id:
             where = "on another segment"
         elif pad != measured.pad or attempts[pad] != record.pads[pad]:

@@ -15,7 +15,7 @@ from process.rules.inputs import clean_past, clean_text
 from process.rules.roles import May, require
 from process.travelers import gates
 from process.travelers.entries import Entered, PadValues, carried, enter, values_by_pad
-from process.travelers.history import History, load_history
+from process.travelers.history import History, load_history_to_extend
 from process.travelers.judging import Work
 from process.travelers.models import Record
 from process.travelers.progress import SEGMENT, Recorded
@@ -35,7 +35,7 @@ class StoredWork:
     raised: list[int]
 
 
-@ledger.writing()
+@ledger.writing(savepoint=False)
 def record_step(
     *,
     segment: Segment | str,
@@ -56,7 +56,7 @@ def record_step(
     `seen` is the traveler's `last_record_id` when a form was opened: pads that were recorded since are refused.
     """
     require(actor, May.RECORD_STEPS)
-    history = load_history(str(segment))
+    history = load_history_to_extend(str(segment))
     holds_before = len(history.holds)
     doing = history.step(step)
     deviation = clean_text(deviation or "", "deviation")

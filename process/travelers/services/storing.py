@@ -58,12 +58,10 @@ def store_record(history: History, record: Record, supplies: Supplies, measureme
     recorded = _recorded(record, old, supplies, stored)
     pad_work.add_record(history, recorded)
 
-    history.records.append(recorded)
-    history.changed()
+    history.add(recorded)
     rows: list[Ledgered | InsertedRows] = [record, usages, values]
     data = {"record": record.pk, "step": record.step, "pads": len(record.pads), "result": record.result}
     if old:
-        old.corrected_by = record.pk
         append("record.corrected", history, record.by, rows, **data, corrects=old.id, reason=record.reason)
     else:
         append("record.added", history, record.by, rows, **data)
@@ -127,6 +125,14 @@ def refresh(history: History) -> None:
     """
     update(history.traveler, summary(history))
     pad_work.recount(history)
+    _mark_current(history)
+
+
+def _mark_current(history: History) -> None:
+    live = history.progress.live()
+    if all(record.id in live and live[record.id][1] == record.pads.keys() for record in history.records):
+        # Values are stored as current, and none was ever replaced: only a correction brings one back.
+        return
     wrong = miscounted(history)
     for current in (True, False):
         if ids := [measured.id for measured in wrong if measured.current != current]:

@@ -46,6 +46,14 @@ def test_each_query_of_a_history_gives_the_orms_values(worked):
             assert typed(query(keys)) == typed(expected), name
 
 
+def test_a_query_is_narrowed_by_its_further_arguments(worked):
+    ids = list(Traveler.objects.values_list("pk", flat=True))
+    query = history_rows.measurements_of_step
+    expected = query.model.objects.filter(record__step="clean").order_by("pk").values_list(*query.paths)
+    assert len(expected) == 3 * 29  # two segments and a correction, with two values of the segment and one of each pad
+    assert typed(query(ids, "clean")) == typed(expected)
+
+
 def test_every_coded_model_is_read_as_the_orm_reads_it(worked):
     coded = [model for model in apps.get_models() if issubclass(model, Coded)]
     assert {Segment, Material} <= set(coded)

@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pytest
 from django.utils import timezone
@@ -8,6 +8,14 @@ from process.qualifications.validity import is_qualified
 from tests.pages import text, texts
 
 GRANT = {"user": "Operator", "step": "Bond", "expires_on": "2099-01-01"}
+
+
+def test_a_grant_holds_on_its_first_and_last_day_for_its_holder_alone(api, quality, operator, engineer):
+    api(quality).post("qualifications/", GRANT | {"valid_from": "2098-12-31"})
+    first_moment = datetime(2098, 12, 31, tzinfo=timezone.get_current_timezone())
+    offsets = [timedelta(seconds=-1), timedelta(0), timedelta(days=2, seconds=-1), timedelta(days=2)]
+    assert [is_qualified(operator, "bond", first_moment + offset) for offset in offsets] == [False, True, True, False]
+    assert not is_qualified(engineer, "bond", first_moment)
 
 
 def test_a_grant_holds_from_today_for_its_step_alone(api, quality, operator):
