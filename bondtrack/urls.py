@@ -1,11 +1,12 @@
 """Each app lists its own pages and API routes, in full, in its `urls.py`."""
 
+from importlib import import_module
 from importlib.util import find_spec
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.urls import include, path
+from django.urls import path
 
 from bondtrack import navigation, status
 from bondtrack.openapi import views as openapi
@@ -25,8 +26,11 @@ urlpatterns = [
     path("status/", status.page, name="status"),
     path("api/v1/schema/", openapi.OpenApiEndpoint.as_view(), name="api-schema"),
     path("api/v1/docs/", openapi.ApiDocsPage.as_view(), name="api-docs"),
-    *(path("", include(f"{app}.urls")) for app in settings.APPS if find_spec(f"{app}.urls")),
 ]
+# One flat list: with `include`, each app that does not have an address would raise and catch an error for it.
+for app in settings.APPS:
+    if find_spec(f"{app}.urls"):
+        urlpatterns += import_module(f"{app}.urls").urlpatterns
 
 handler400 = "process.web.problems.bad_request"
 handler404 = "process.web.problems.not_found"

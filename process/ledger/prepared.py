@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS, connection, models
+from django.db import DEFAULT_DB_ALIAS, connection, connections, models
 
 from process.ledger.sql import placeholders, quote
 
@@ -184,15 +184,16 @@ def _cursor(*, keep_plan: bool) -> Any:
 
     It takes longer to plan a small join than to run it, and keeps a plan only if it binds the parameters itself.
     """
-    if not keep_plan or connection.vendor != "postgresql":
-        return connection.cursor()
+    database = connections[DEFAULT_DB_ALIAS]
+    if not keep_plan or database.vendor != "postgresql":
+        return database.cursor()
     import psycopg  # slow to import, and one bench never needs it
 
-    with connection.cursor() as cursor:
+    with database.cursor() as cursor:
         driver = cursor.connection
     usual_factory = driver.cursor_factory
     driver.cursor_factory = psycopg.Cursor
     try:
-        return connection.cursor()
+        return database.cursor()
     finally:
         driver.cursor_factory = usual_factory

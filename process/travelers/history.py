@@ -116,6 +116,13 @@ class History:
         return [record for record in self.records if record.id in counted]
 
     @property
+    def has_replaced_work(self) -> bool:
+        """Whether some record is not the latest try of all its pads: it was repeated, corrected or undone."""
+        recorded = sum(len(record.pads) for record in self.records)
+        latest = sum(len(pads) for pads in self.progress.tries.values())
+        return recorded > latest
+
+    @property
     def mix_ids(self) -> set[int]:
         """The mixes under the pads now."""
         return {record.mix_id for record in self.counted_records if record.mix_id}

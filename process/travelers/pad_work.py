@@ -106,9 +106,6 @@ def add_record(history: History, record: Recorded) -> None:
 def recount(history: History) -> None:
     """Change `counts` and `reworked` in the rows where the replay now says otherwise."""
     replayed = _replayed_undone(history)
-    if not replayed:
-        # Nothing was undone before either: work counts again only by a correction, which undoes its own record.
-        return
     rows = _undone([history.traveler.pk]).values_list("record", "pad", "reworked")
     stored = {(record_id, pad): reworked for record_id, pad, reworked in rows}
     changes: dict[tuple[int, bool, bool], list[str]] = defaultdict(list)

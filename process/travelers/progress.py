@@ -30,6 +30,11 @@ class Measured(NamedTuple):
     id: int = 0
     current: bool = True
 
+    def with_id(self, stored_id: int) -> "Measured":
+        """The same value, as it is just after being stored."""
+        pad, key, value, outcome, low, high, note, _, _ = self
+        return Measured(pad, key, value, outcome, low, high, note, stored_id)
+
 
 @dataclass
 class Recorded:
@@ -116,6 +121,7 @@ class Progress:
         self.tries: dict[str, dict[str, list[Recorded]]] = {key: {} for key in recipe.step_by_key}
         self.newest: dict[str, dict[str, Recorded]] = {key: {} for key in recipe.step_by_key}
         self.open = [hold for hold in holds if hold.decision is None]
+        self._steps_with_failures: set[str] = set()
         # By step and pad, the `original` of the last record that a rework left behind.
         self._reworked_upto: dict[tuple[str, str], int] = {}
 
@@ -135,6 +141,8 @@ class Progress:
         """Make a record the latest try of its pads."""
         self._reopen(self.spoiled_by(record.step), record.pads)
         self.newest[record.step].update(dict.fromkeys(record.pads, record))
+        if record.result != Outcome.PASS:
+            self._steps_with_failures.add(record.step)
         tries = self.tries[record.step]
         for pad in record.pads:
             tries.setdefault(pad, []).append(record)
@@ -245,10 +253,9 @@ class Progress:
 
     def _pad_states(self, key: str) -> set[PadState]:
         """The states that occur among the pads at a step. Where nothing failed, no pad needs asking."""
-        tries = self.tries[key]
-        latest = {records[-1].id: records[-1] for records in tries.values()}
-        if any(any(record.failing.values()) for record in latest.values()):
+        if key in self._steps_with_failures:
             return {self.outcome(key, pad) for pad in self.attempts}
+        tries = self.tries[key]
         if tries.keys() >= self.attempts.keys():
             return {PadState.DONE}
         return {PadState.OPEN, PadState.DONE} if tries else {PadState.OPEN}

@@ -52,9 +52,7 @@ def store_record(history: History, record: Record, supplies: Supplies, measureme
     insert_one(ledger.check(record))
     usages = _store_usages(record, supplies)
     values = _store_measurements(history, record, measurements, claims)
-    stored = [
-        measured._replace(id=row[0], current=True) for measured, row in zip(measurements, values.rows, strict=True)
-    ]
+    stored = [measured.with_id(row[0]) for measured, row in zip(measurements, values.rows, strict=True)]
     recorded = _recorded(record, old, supplies, stored)
     pad_work.add_record(history, recorded)
 
@@ -124,15 +122,10 @@ def refresh(history: History) -> None:
     It is the last thing that each service does.
     """
     update(history.traveler, summary(history))
-    pad_work.recount(history)
-    _mark_current(history)
-
-
-def _mark_current(history: History) -> None:
-    live = history.progress.live()
-    if all(record.id in live and live[record.id][1] == record.pads.keys() for record in history.records):
-        # Values are stored as current, and none was ever replaced: only a correction brings one back.
+    if not history.has_replaced_work:
+        # It had none before either: work comes back only by a correction, which replaces its own record.
         return
+    pad_work.recount(history)
     wrong = miscounted(history)
     for current in (True, False):
         if ids := [measured.id for measured in wrong if measured.current != current]:
