@@ -83,6 +83,7 @@ def _source(rows: Sequence[tuple[Any, ...]]) -> tuple[str, list[Any]]:
     """The SQL that gives these rows, and its parameters. A value that every row has in a column is sent once.
 
     Most of an insert's time goes into its parameters, and most columns of a record's rows are the same in all.
+    Values are compared by `==`, so 0.0 may stand for -0.0.
     """
     if len(rows) == 1:
         return _values(rows)

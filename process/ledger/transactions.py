@@ -27,11 +27,12 @@ def writing(*, savepoint: bool = True) -> Iterator[None]:
     on both databases. Keep slow work outside it.
 
     Inside another, it is a savepoint, for which SQLite copies each changed page to a temporary file. With
-    `savepoint=False` it is not: an error then also undoes the one around it, which can make no further query.
+    `savepoint=False` it is not: an error then also undoes the one around it, which fails even if it catches that.
     """
     if is_writing():
         with transaction.atomic(savepoint=savepoint):
             yield
+            _fail_if_undone()
         return
     guard = _sqlite_turn() if connection.vendor == "sqlite" else _silence_as_an_outage()
     with guard, transaction.atomic():
@@ -39,8 +40,15 @@ def writing(*, savepoint: bool = True) -> Iterator[None]:
         _state.writing = True
         try:
             yield
+            _fail_if_undone()
         finally:
             _state.writing = False
+
+
+def _fail_if_undone() -> None:
+    """Raise an error where Django would roll back without one, and so let a caller report work that is not stored."""
+    if transaction.get_rollback():
+        raise RuntimeError("An error that undoes this transaction was caught inside it. Nothing was stored.")
 
 
 def is_writing() -> bool:

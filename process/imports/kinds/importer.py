@@ -99,7 +99,7 @@ class Importer:
 
     def rehearse(self, actor: User) -> None:
         """Refuse what `store` would, by running it and rolling it back: a preview has no rules of its own."""
-        with writing():
+        with writing(), transaction.atomic():
             stored = self.store(actor)
             transaction.set_rollback(True)
         self.preview.summary = stored.summary

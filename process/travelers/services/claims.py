@@ -1,6 +1,7 @@
 """Values that may be used only once, such as a pad's serial. A unique column, `Measurement.claim`, holds each."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 
 from process.ledger.prepared import PreparedValues
 from process.rules.errors import Conflict, Fault
@@ -37,7 +38,7 @@ def claim_unique_values(history: History, record: Record, measurements: Sequence
         else:
             wanted[claim] = measured
 
-    for taken_claim, traveler_id, pad, attempts in _taken(list(wanted)):
+    for taken_claim, traveler_id, pad, attempts in sorted(_taken(list(wanted)), key=itemgetter(0)):
         measured = wanted.pop(taken_claim)
         if traveler_id != record.traveler_id:
             where = "on another segment"

@@ -54,6 +54,7 @@ def record_step(
     """Record one step on some pads: with no `pads`, on all that are open at this step.
 
     `seen` is the traveler's `last_record_id` when a form was opened: pads that were recorded since are refused.
+    A caller that is itself writing, and means to go on after a refusal, puts the call in a `writing()` of its own.
     """
     require(actor, May.RECORD_STEPS)
     history = load_history_to_extend(str(segment))

@@ -123,7 +123,8 @@ def refresh(history: History) -> None:
     """
     update(history.traveler, summary(history))
     if not history.has_replaced_work:
-        # It had none before either: work comes back only by a correction, which replaces its own record.
+        # Rows are stored as counting and current, so none needs changing. Nor can an earlier call have changed one:
+        # replaced work comes back only by a correction, and that replaces a record too.
         return
     pad_work.recount(history)
     wrong = miscounted(history)

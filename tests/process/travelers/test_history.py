@@ -3,10 +3,8 @@
 import pytest
 from django.db import connection
 
-from process.ledger.transactions import writing
 from process.rules.errors import Conflict
 from process.travelers.history import load_history, load_history_to_extend
-from process.travelers.models import Record
 from process.travelers.services.recording import record_step
 
 
@@ -53,11 +51,3 @@ def test_a_step_that_must_be_repeated_still_stops_the_next(shop):
     with pytest.raises(Conflict) as refusal:
         shop.record("S-1", "clean")
     assert refusal.value.code == "step_not_ready"
-
-
-def test_a_refused_step_undoes_the_transaction_around_it(shop):
-    with writing():
-        shop.record("S-1", "mask")
-        with pytest.raises(Conflict):
-            shop.record("S-1", "mask")
-    assert not Record.objects.exists()

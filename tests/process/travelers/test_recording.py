@@ -1,3 +1,4 @@
+from contextlib import suppress
 from datetime import timedelta
 
 import pytest
@@ -5,6 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from process.ledger.transactions import writing
 from process.rules.errors import Conflict, Invalid
 from process.travelers.history import load_history
 from process.travelers.models import Measurement, Record
@@ -194,15 +196,43 @@ def test_a_pad_serial_is_used_once(shop):
     assert shop.record("S-1", "bond", only=["A02"], at_pads={"A02": {"pad_serial": "INV-7"}}).record.result == "pass"
 
 
+def test_serials_that_were_used_are_listed_in_their_own_order(shop):
+    shop.start("S-2")
+    for serial in ("S-1", "S-2"):
+        shop.run(serial, before="bond")
+    at_pads = {"A01": {"pad_serial": "Z3"}, "A02": {"pad_serial": "Z1"}, "A03": {"pad_serial": "Z2"}}
+    shop.record("S-1", "bond", at_pads=at_pads)
+    with pytest.raises(Conflict) as refusal:
+        shop.record("S-2", "bond", at_pads=at_pads)
+    assert [fault.pad for fault in refusal.value.faults] == ["A02", "A03", "A01"]
+
+
+def test_a_transaction_that_catches_a_steps_refusal_fails_and_stores_nothing(shop):
+    with pytest.raises(RuntimeError, match="Nothing was stored"), writing():
+        shop.record("S-1", "mask")
+        with suppress(Conflict):
+            shop.record("S-1", "mask")
+    assert not Record.objects.exists()
+
+
+def test_a_transaction_goes_on_after_a_refusal_that_had_a_savepoint(shop):
+    with writing():
+        shop.record("S-1", "mask")
+        with pytest.raises(Conflict), writing():
+            shop.record("S-1", "mask")
+        shop.record("S-1", "etch")
+    assert [record.step for record in load_history("S-1").records] == ["mask", "etch"]
+
+
 def test_queries_do_not_grow_with_pads_or_history(shop, api):
     client = api(shop.operator)
     shop.start("S-18", fleet=make_fleet(shop.engineer, "SMALL", pad_pattern="whiffletree-18").code)
 
     def queries(serial, pads):
         body = shop.entry(serial, "mask", only=pads)
-        with CaptureQueriesContext(connection) as writing:
+        with CaptureQueriesContext(connection) as written:
             assert client.post(f"segments/{serial}/steps/mask/", body).status_code == 201
-        return len(writing), reads(serial)
+        return len(written), reads(serial)
 
     def reads(serial):
         with CaptureQueriesContext(connection) as reading:
