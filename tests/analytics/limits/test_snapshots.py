@@ -1,3 +1,5 @@
+import re
+
 import orjson
 import pytest
 
@@ -190,5 +192,5 @@ def test_awkward_coupons_still_give_every_page(fleet, engineer, signed_in, resul
         answer = client.get(f"/fleets/SECTOR/{page}")
         assert answer.status_code == 200
         assert b"<b>" not in answer.content
-        assert b"nan" not in answer.content.lower()
+        assert not re.search(rb"(?i)\bnan\b", answer.content)  # a whole word, since a random token may hold the letters
     verify_snapshots()
