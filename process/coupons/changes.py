@@ -18,7 +18,7 @@ from process.supplies.models import Mix
 Given = TypeVar("Given")
 
 # Added to a tested coupon, these contradict nothing, but change what its result means.
-_QUALIFY_A_RESULT = ("failure_mode", "mix")
+_QUALIFY_A_RESULT = ("failure_mode", "mix", "purpose", "process")
 
 
 class CouponOutcome(StrEnum):
@@ -105,6 +105,8 @@ def _merged(entry: CouponEntry, coupon: Coupon, mixes: Mapping[str, Mix]) -> Cou
         "failure_mode": given_or_kept("failure_mode", entry.failure_mode, coupon.failure_mode),
         "tested_at": given_or_kept("tested_at", entry.tested_at, coupon.tested_at),
         "measurements": _merged_measurements(entry, coupon),
+        "purpose": given_or_kept("purpose", entry.purpose, coupon.purpose),
+        "process": given_or_kept("process", entry.process, coupon.process),
     }
 
     faults = []

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from process.rules.errors import Fault, Invalid
 from process.rules.inputs import clean_code, clean_number, clean_past
-from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS
+from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS, PURPOSES
 
 MOST_MEASUREMENTS = 40
 # Far beyond any bond, so that only nonsense is refused. A unit slip within them is queried instead.
@@ -41,6 +41,8 @@ class CouponEntry:
     confirm_units: bool = False
     cleared: frozenset[str] = frozenset()
     row: int | None = None
+    purpose: str | None = None
+    process: str | None = None
 
 
 def clean_entry(entry: CouponEntry) -> CouponEntry:
@@ -103,4 +105,6 @@ _CLEANERS: dict[str, Callable[[Any, str], Any]] = {
     "mix": clean_code,
     "tested_at": _time,
     "measurements": _measurements,
+    "purpose": partial(_choice, PURPOSES),
+    "process": clean_code,
 }

@@ -9,7 +9,7 @@ from process.ledger.constraints import one_of
 from process.ledger.models import Evidence, Ledgered
 from process.people.models import User
 from process.rules.inputs import CODE_LENGTH
-from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS, PROCESS_FAULTS
+from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS, PROCESS_FAULTS, PURPOSES
 from process.supplies.models import Mix
 
 
@@ -33,6 +33,8 @@ class CouponValues(TypedDict):
     failure_mode: str | None
     tested_at: datetime | None
     measurements: dict[str, float]
+    purpose: str | None
+    process: str | None
 
 
 VALUE_NAMES = tuple(CouponValues.__annotations__)
@@ -46,11 +48,20 @@ def _choices(words: tuple[str, ...]) -> list[tuple[str, str]]:
 LOAD_CHOICES = _choices(LOADS)
 GEOMETRY_CHOICES = _choices(GEOMETRIES)
 FAILURE_MODE_CHOICES = _choices(FAILURE_MODES)
-_KNOWN_WORDS = (one_of("load", LOADS), one_of("geometry", GEOMETRIES), one_of("failure_mode", FAILURE_MODES))
+PURPOSE_CHOICES = _choices(PURPOSES)
+_KNOWN_WORDS = (
+    one_of("load", LOADS),
+    one_of("geometry", GEOMETRIES),
+    one_of("failure_mode", FAILURE_MODES),
+    one_of("purpose", PURPOSES),
+)
 
 
 class CouponColumns(models.Model):
-    """The columns that hold `CouponValues`, in a coupon and in each of its results."""
+    """The columns that hold `CouponValues`, in a coupon and in each of its results.
+
+    `purpose` and `process` may be null, and a mix overrules `process`. `origins.py` gives those that hold.
+    """
 
     load = models.CharField(max_length=16, choices=LOAD_CHOICES)
     geometry = models.CharField(max_length=16, choices=GEOMETRY_CHOICES)
@@ -61,6 +72,8 @@ class CouponColumns(models.Model):
     failure_mode = models.CharField(max_length=16, choices=FAILURE_MODE_CHOICES, null=True, blank=True)
     tested_at = models.DateTimeField(null=True, blank=True)
     measurements = models.JSONField(default=dict, blank=True)
+    purpose = models.CharField(max_length=16, choices=PURPOSE_CHOICES, null=True, blank=True)
+    process = models.CharField(max_length=CODE_LENGTH, null=True, blank=True)
 
     class Meta:
         abstract = True
@@ -87,6 +100,8 @@ class CouponColumns(models.Model):
             "failure_mode": self.failure_mode,
             "tested_at": self.tested_at,
             "measurements": self.measurements,
+            "purpose": self.purpose,
+            "process": self.process,
         }
 
 

@@ -50,9 +50,14 @@ class PreparedValues:
         with _cursor(keep_plan=len(keys) <= MOST_KEYS_PLANNED_ONCE) as cursor:
             cursor.execute(f"{select.sql} IN ({placeholders(len(keys))}) ORDER BY t0.id", [*equal_to, *keys])
             rows = cursor.fetchall()
-        if not select.converters:
-            return rows
-        return [select.convert(row) for row in rows]
+        return select.converted(rows)
+
+    def of_every_row(self) -> Sequence[Sequence[Any]]:
+        """The same values for the whole table, which must be a small one."""
+        select = self._select
+        with connection.cursor() as cursor:
+            cursor.execute(f"{select.unfiltered} ORDER BY t0.id")
+            return select.converted(cursor.fetchall())
 
     @cached_property
     def _select(self) -> "_Select":
@@ -125,9 +130,15 @@ class _Select:
             columns.append(column)
             if converter := _converter(field):
                 self.converters[place] = converter
-        self.sql = f"SELECT {', '.join(columns)} FROM {' '.join(self.tables)} WHERE {where}"
+        self.unfiltered = f"SELECT {', '.join(columns)} FROM {' '.join(self.tables)}"
+        self.sql = f"{self.unfiltered} WHERE {where}"
 
-    def convert(self, row: Sequence[Any]) -> list[Any]:
+    def converted(self, rows: Sequence[Sequence[Any]]) -> Sequence[Sequence[Any]]:
+        if not self.converters:
+            return rows
+        return [self._convert(row) for row in rows]
+
+    def _convert(self, row: Sequence[Any]) -> list[Any]:
         values = list(row)
         for place, converter in self.converters.items():
             if values[place] is not None:

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 
 from process.ledger.chain import content_digest, event_hash
 from process.ledger.models import GENESIS_HASH, Event, Head, Ledgered
-from process.ledger.statements import StatedTable, json_value
+from process.ledger.statements import StatedTable, json_value, ledgered_columns
 
 EVENTS_AT_ONCE = 100
 ROWS_AT_ONCE = 5000
@@ -122,6 +122,7 @@ class _TableCheck:
         self.vouched = bytearray()  # one byte for each id
         self.count = 0
         self.columns: tuple[str, ...] = ()
+        self.defaults: dict[str, Any] = {}
         self.waiting: dict[int, _Statement] = {}
         self.earliest: _Mismatch | None = None
 
@@ -131,6 +132,7 @@ class _TableCheck:
         if columns != self.columns:
             self.compare()
             self.columns = columns
+            self.defaults = self._defaults_of_later_columns()
         origin = f"event {event.number} ({event.kind}, {event.subject_type} {event.subject})"
         for values in reversed(stated["rows"]):
             pk = values[0]
@@ -143,14 +145,20 @@ class _TableCheck:
                 if len(self.waiting) >= ROWS_AT_ONCE:
                     self.compare()
 
+    def _defaults_of_later_columns(self) -> dict[str, Any]:
+        """The columns that were added after the events in hand. Rows that those state must hold the defaults."""
+        fields = {field.attname: field for field in self.model._meta.concrete_fields}
+        later = [column for column in ledgered_columns(self.model) if column not in self.columns]
+        return {column: json_value(fields[column].get_default()) for column in later}
+
     def compare(self) -> None:
         if not self.waiting:
             return
-        rows = self.model._base_manager.filter(pk__in=list(self.waiting)).values_list(*self.columns)
+        rows = self.model._base_manager.filter(pk__in=list(self.waiting)).values_list(*self.columns, *self.defaults)
         found = {row[0]: list(row) for row in _read(rows, len(self.waiting))}
         for pk, stated in self.waiting.items():
             row = found.get(pk)
-            if row == stated.values:
+            if row == [*stated.values, *self.defaults.values()]:
                 continue
             if message := self._difference(stated, row):
                 self._keep_if_earliest(_Mismatch(stated.number, message))
@@ -165,10 +173,12 @@ class _TableCheck:
         if row is None:
             what = self._describe_stated(stated)
             return f"{what} was removed: {stated.origin} stored it."
-        for column, was, found in zip(self.columns, stated.values, map(json_value, row), strict=True):
+        expected = dict(zip(self.columns, stated.values, strict=True)) | self.defaults
+        for (column, was), found in zip(expected.items(), map(json_value, row), strict=True):
             if found != was:
                 what = self._describe_stated(stated)
-                return f"{what} was changed: {column} is {found!r:.200}, but {stated.origin} stored {was!r:.200}."
+                verb = "is older than that column, which began as" if column in self.defaults else "stored"
+                return f"{what} was changed: {column} is {found!r:.200}, but {stated.origin} {verb} {was!r:.200}."
         return None
 
     def _describe_stated(self, stated: _Statement) -> str:

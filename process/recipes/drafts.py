@@ -80,11 +80,13 @@ def discard_draft(*, draft: Draft, revision: int, actor: User) -> Draft:
 
 
 @ledger.writing()
-def publish_draft(*, draft: Draft, revision: int, replaces: int | None = None, actor: User) -> Recipe:
+def publish_draft(
+    *, draft: Draft, revision: int, replaces: int | None = None, coupons_carry_over: bool | None = None, actor: User
+) -> Recipe:
     """Publish a draft as its recipe's next version. `revision` is the one that the publisher reviewed.
 
     Publishing over a version that the draft did not come from would undo that version's changes unseen,
-    so `replaces` must then name it.
+    so `replaces` must then name it. `coupons_carry_over` overrules what the adhesive says of its process.
     """
     require(actor, May.PUBLISH_RECIPES)
     require_revision(draft, revision)
@@ -97,7 +99,9 @@ def publish_draft(*, draft: Draft, revision: int, replaces: int | None = None, a
             f"and publish with replaces = {current.version}.",
             code="newer_version",
         )
-    recipe = store_version(definition, author=draft.author, publisher=actor)
+    recipe = store_version(
+        definition, author=draft.author, publisher=actor, based_on=draft.based_on, coupons_carry_over=coupons_carry_over
+    )
     ledger.change(draft, state=DraftState.PUBLISHED.value, published_as=recipe, changed_at=timezone.now())
     data = {"revision": revision, "recipe": str(recipe), "editors": draft.editors}
     ledger.append("recipe_draft.published", actor=actor, subject=draft, rows=[draft], data=data)

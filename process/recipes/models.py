@@ -25,6 +25,9 @@ class Recipe(Evidence):
     author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     published_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     published_at = models.DateTimeField(default=timezone.now)
+    stored_process = models.CharField(
+        max_length=CODE_LENGTH, null=True, blank=True, help_text="Null in the rows of release 1.0.0. Ask `process_of`."
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["code", "version"], name="one_recipe_per_version")]

@@ -7,6 +7,7 @@ from process.people.models import User
 from process.recipes.definition import Definition
 from process.recipes.files import parse_recipe
 from process.recipes.models import Recipe
+from process.recipes.processes import inherited_process, process_begun_by
 from process.rules.errors import Invalid, NotFound
 from process.rules.inputs import CODE_LENGTH, fold
 
@@ -32,18 +33,30 @@ def newest_version(code: str = SHIPPED) -> Recipe:
 
 
 @ledger.writing()
-def store_version(definition: Definition, *, author: User | None, publisher: User | None) -> Recipe:
+def store_version(
+    definition: Definition,
+    *,
+    author: User | None,
+    publisher: User | None,
+    based_on: Recipe | None = None,
+    coupons_carry_over: bool | None = None,
+) -> Recipe:
     """Store a recipe's next version. The caller has validated it, and checked who may publish it."""
+    version = Recipe.objects.filter(code=definition.code).count() + 1
+    inherited = inherited_process(definition, based_on, coupons_carry_over)
     recipe = Recipe(
         code=definition.code,
-        version=Recipe.objects.filter(code=definition.code).count() + 1,
+        version=version,
         name=definition.name,
         text=definition.model_dump_json(exclude_none=True),
         author=author,
         published_by=publisher,
+        stored_process=inherited or process_begun_by(definition.code, version),
     )
     ledger.store(recipe)
-    data = {"code": recipe.code, "version": recipe.version}
+    data = {"code": recipe.code, "version": version, "process": recipe.stored_process}
+    if coupons_carry_over is not None:
+        data["coupons_carry_over"] = coupons_carry_over
     ledger.append("recipe.published", actor=publisher, subject=recipe, rows=[recipe], data=data)
     return recipe
 

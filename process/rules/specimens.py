@@ -5,8 +5,18 @@ from process.rules.errors import Invalid
 LOADS = ("tensile", "shear")
 DOUBLE_LAP = "double-lap"
 GEOMETRIES = ("butt", "single-lap", DOUBLE_LAP)
-PROCESS_FAULTS = ("glass_interface", "metal_interface", "glass_fracture")
-FAILURE_MODES = ("cohesive", *PROCESS_FAULTS, "fixture", "run_out", "unknown")
+PROCESS_FAULTS = ("glass_interface", "metal_interface", "interface", "glass_fracture")
+FAILURE_MODES = ("cohesive", "mixed", *PROCESS_FAULTS, "fixture", "run_out", "unknown")
+
+WITNESS = "witness"
+QUALIFICATION = "qualification"
+LOT_ACCEPTANCE = "lot_acceptance"
+TRIAL = "trial"
+AGED = "aged"
+PURPOSES = (WITNESS, QUALIFICATION, LOT_ACCEPTANCE, TRIAL, AGED)
+# Coupons of these purposes say nothing of the bonds as they are made, and never count towards a limit.
+NEVER_COUNTED = (TRIAL, AGED)
+
 AGREEMENT = 0.01
 
 

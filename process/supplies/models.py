@@ -28,6 +28,7 @@ class Lot(Coded):
     expires_on = models.DateField()
     quarantined = models.BooleanField(default=False)
     quarantine_reason = models.TextField(blank=True)
+    product = models.CharField(max_length=200, blank=True, default="", help_text="As a recipe names its adhesive.")
     simulated = models.BooleanField(default=False)
 
     class Meta:
@@ -66,6 +67,7 @@ class Mix(Coded):
     code = models.CharField(max_length=CODE_LENGTH)
     lot = models.ForeignKey(Lot, models.PROTECT, related_name="mixes")
     recipe = models.ForeignKey(Recipe, models.PROTECT, related_name="+")
+    names_version = models.BooleanField(default=False, help_text="`recipe` was named, which settles its process.")
     base_g = models.FloatField()
     accelerator_g = models.FloatField()
     mixed_at = models.DateTimeField(db_index=True)
