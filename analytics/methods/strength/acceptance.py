@@ -12,10 +12,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
+from analytics.methods.strength.between_mixes import anderson_darling
 from analytics.methods.strength.cautions import FEW_FAILURES
 from analytics.methods.strength.roots import solve_rising
 from analytics.methods.strength.sample import NoAnswer, Sample
-from analytics.methods.strength.wording import counted, percent, stress
+from analytics.methods.strength.wording import counted, first_serials, percent, stress
 from process.rules.errors import Invalid
 
 
@@ -24,6 +25,7 @@ class LotAcceptance:
     """The verdict on a lot, with its mean and minimum and the least that each may be.
 
     `accepted` is None where the test cannot be made, and `sentence` then says why. Counts are of failures.
+    `mixes_differ` says that the earlier coupons' mixes do, so that a good lot fails more often than α.
     """
 
     accepted: bool | None
@@ -35,10 +37,14 @@ class LotAcceptance:
     minimum_mpa: float | None = None
     least_mean_mpa: float | None = None
     least_minimum_mpa: float | None = None
+    mixes_differ: bool = False
 
 
 def accept_lot(earlier: Sample, lot: Sample, alpha: float = 0.01) -> LotAcceptance:
-    """Judge `lot` against `earlier`, of the same load and geometry. CMH-17 uses α = 0.01 for lot acceptance."""
+    """Judge `lot` against `earlier`, of the same load and geometry. CMH-17 uses α = 0.01 for lot acceptance.
+
+    Run-outs and fixture failures are left out on both sides, so the verdict rests on failures alone.
+    """
     if not 1e-5 <= alpha <= 0.5:
         raise Invalid(f"Must be from 0.00001 to 0.5, not {alpha}.", field="alpha")
     n, earlier_n = lot.failures.size, earlier.failures.size
@@ -49,7 +55,7 @@ def accept_lot(earlier: Sample, lot: Sample, alpha: float = 0.01) -> LotAcceptan
         if least_minimum <= 0:
             raise NoAnswer("The earlier coupons scatter so widely that no strength would be too low.")
     except NoAnswer as reason:
-        return LotAcceptance(None, f"The lot cannot be judged. {reason}", alpha, n, earlier_n)
+        return LotAcceptance(None, f"The lot cannot be judged. {reason}{_left_out(earlier, lot)}", alpha, n, earlier_n)
     minimum = float(lot.failures[0])
     accepted = lot.mean >= least_mean and minimum >= least_minimum
     verdict = "passes" if accepted else "fails"
@@ -58,11 +64,14 @@ def accept_lot(earlier: Sample, lot: Sample, alpha: float = 0.01) -> LotAcceptan
     sentence = f"The lot {verdict}: {of_mean} and {of_minimum}."
     if earlier_n < FEW_FAILURES:
         sentence += f" With only {earlier_n} earlier failures, a good lot fails more often than {percent(alpha)}."
-    if left_out := earlier.fixture.size + lot.fixture.size:
-        sentence += f" This leaves out {counted(left_out, 'coupon')} whose fixture failed."
+    if mixes_differ := _mixes_differ(earlier):
+        sentence += (
+            " The earlier mixes differ, and the test takes coupons as independent, "
+            f"so a good lot of few mixes fails more often than {percent(alpha)}."
+        )
     return LotAcceptance(
         accepted=accepted,
-        sentence=sentence,
+        sentence=sentence + _left_out(earlier, lot),
         alpha=alpha,
         n=n,
         earlier_n=earlier_n,
@@ -70,7 +79,28 @@ def accept_lot(earlier: Sample, lot: Sample, alpha: float = 0.01) -> LotAcceptan
         minimum_mpa=minimum,
         least_mean_mpa=least_mean,
         least_minimum_mpa=least_minimum,
+        mixes_differ=mixes_differ,
     )
+
+
+def _mixes_differ(earlier: Sample) -> bool:
+    try:
+        statistic, critical = anderson_darling(earlier)
+    except NoAnswer:
+        return False
+    return statistic > critical
+
+
+def _left_out(earlier: Sample, lot: Sample) -> str:
+    """A sentence on the censored coupons, to follow another; empty if there are none."""
+    parts = []
+    for sample, whose in ((earlier, "among the earlier coupons"), (lot, "of the lot")):
+        if sample.run_outs.size:
+            serials = f" ({first_serials(sorted(sample.run_out_serials))})" if sample.run_out_serials else ""
+            parts.append(f"{counted(sample.run_outs.size, 'run-out')} {whose}{serials}")
+    if fixture := earlier.fixture.size + lot.fixture.size:
+        parts.append(f"{counted(fixture, 'coupon')} whose fixture failed")
+    return f" This leaves out {', and '.join(parts)}." if parts else ""
 
 
 def _comparison(name: str, value: float, least: float) -> str:
@@ -79,8 +109,6 @@ def _comparison(name: str, value: float, least: float) -> str:
 
 
 def _require_comparable(earlier: Sample, lot: Sample) -> None:
-    if earlier.run_outs.size or lot.run_outs.size:
-        raise NoAnswer("The test needs every coupon pulled to failure, and there are run-outs.")
     if lot.failures.size < 2:
         found = "is 1" if lot.failures.size else "are none"
         raise NoAnswer(f"It takes at least 2 failures from the lot, and there {found}.")

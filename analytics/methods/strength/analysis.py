@@ -1,6 +1,6 @@
 """A fleet's coupons and settings in; its limits, checks and margins out."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, is_dataclass
 from itertools import chain
 from typing import Any
@@ -11,7 +11,7 @@ from analytics.methods.strength.populations import Population, analyse_populatio
 from process.rules.specimens import LOADS
 
 # Raise this with any change that moves a number or a verdict, so that stored results are known to be stale.
-METHOD_VERSION = 1
+METHOD_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,13 @@ class Analysis:
         return plain(self)
 
 
-def analyse(coupons: Iterable[Coupon], settings: Settings) -> Analysis:
-    """Every population that has coupons, and a verdict for both loads. Awkward data gives reasons, never an error."""
+def analyse(coupons: Iterable[Coupon], settings: Settings, explained: Collection[str] = ()) -> Analysis:
+    """Every population that has coupons, and a verdict for both loads. Awkward data gives reasons, never an error.
+
+    A coupon that refutes a limit withholds it, unless its serial is among those whose cause is `explained`.
+    """
     groups = list(by_population(coupons).values())
-    populations = tuple(analyse_population(members, settings) for members in groups)
+    populations = tuple(analyse_population(members, settings, explained) for members in groups)
     loads = []
     for load in LOADS:
         own_populations = [population for population in populations if population.load == load]
@@ -59,6 +62,8 @@ def plain(result: Any) -> Any:
     """Any result of this package as dicts and lists, equal to itself after a round trip through JSON."""
     if is_dataclass(result):
         return {name: plain(value) for name, value in vars(result).items()}
+    if isinstance(result, dict):
+        return {name: plain(value) for name, value in result.items()}
     if isinstance(result, tuple | list):
         return [plain(item) for item in result]
     return result

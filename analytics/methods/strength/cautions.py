@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from analytics.methods.strength.diagnostics import Diagnostic
 from analytics.methods.strength.inputs import Coupon, Settings
-from analytics.methods.strength.limits import DISTRIBUTIONS, Limit, governing_methods
+from analytics.methods.strength.limits import DISTRIBUTIONS, governing_methods
 from analytics.methods.strength.outliers import Outliers
 from analytics.methods.strength.sample import LEAST_FAILURES, Sample
-from analytics.methods.strength.wording import counted, first_serials, stress
+from analytics.methods.strength.wording import DISTRIBUTION_NAMES, counted, first_serials, named, stress
 from process.rules.specimens import PROCESS_FAULTS
 
 FEW_FAILURES = 18
@@ -33,10 +33,17 @@ def about_coupons(coupons: Sequence[Coupon], sample: Sample, settings: Settings)
         yield Caution(
             "few_coupons", f"Only {failures}. Fewer than {FEW_FAILURES} say little about the shape of the weak tail."
         )
-    if sample.run_outs.size:
+    if sample.late_run_outs:
         yield Caution(
             "run_outs",
-            f"With {counted(sample.run_outs.size, 'run-out')}, only the Weibull fit applies, and it cannot be tested.",
+            f"With {counted(sample.late_run_outs, 'run-out')}, only the Weibull fit applies, and it cannot be tested.",
+        )
+    if early := tuple(sorted(sample.run_out_serials[: sample.run_outs.size - sample.late_run_outs])):
+        yield Caution(
+            "early_run_outs",
+            f"The test of {first_serials(early)} was stopped below the weakest failure: "
+            "censored in the Weibull methods, and left out of the others.",
+            early,
         )
     if fixture := tuple(coupon.serial for coupon in coupons if coupon.failure_mode == "fixture"):
         yield Caution(
@@ -73,21 +80,33 @@ def about_diagnostics(diagnostics: Sequence[Diagnostic], sample: Sample, setting
     """Cautions for the failed checks that bear on a governing method."""
     failed = {diagnostic.name for diagnostic in diagnostics if diagnostic.status == "failed"}
     methods = governing_methods(sample, settings.governing)
-    for distribution, name in (("normal", "normal"), ("lognormal", "lognormal"), ("weibull", "Weibull")):
+    for distribution, name in DISTRIBUTION_NAMES.items():
         users = [method for method in methods if DISTRIBUTIONS.get(method) == distribution]
         if users and f"fit_{distribution}" in failed:
             yield Caution(
                 f"fit_{distribution}",
-                f"The strengths fail the test for a {name} distribution, assumed by {' and '.join(users)}.",
+                f"The strengths fail the test for a {name} distribution, assumed by {named(*users)}.",
             )
     if "adk" in failed:
-        yield Caution(
-            "mixes_differ",
-            "The mixes differ, so coupons are not independent and the limit is less sure than stated. "
-            "Compare basis_anova, and test more mixes.",
-        )
+        if "fleet_mixes" in methods:
+            advice = f"Of the fleet methods, only {named('fleet_mixes')} allows for that."
+        else:
+            advice = f"The limit is less sure than stated: compare {named('fleet_mixes')}, and test more mixes."
+        yield Caution("mixes_differ", f"The mixes differ, so coupons are not independent. {advice}")
     if "levene" in failed and "basis_anova" in methods:
-        yield Caution("scatter_differs", "The mixes scatter differently, and basis_anova assumes that they don't.")
+        yield Caution(
+            "scatter_differs", f"The mixes scatter differently, and {named('basis_anova')} assumes that they don't."
+        )
+
+
+def about_methods(governing: Sequence[str]) -> Iterator[Caution]:
+    """Cautions on letting `fleet_mixes` govern."""
+    if "fleet_mixes" in governing and "fleet_weibull" not in governing:
+        yield Caution(
+            "mixes_alone",
+            f"{named('fleet_mixes')} takes the mixes' levels as normal, and is too high if they have a longer tail. "
+            f"Let {named('fleet_weibull')} govern with it.",
+        )
 
 
 def about_outliers(outliers: Outliers) -> Iterator[Caution]:
@@ -102,11 +121,8 @@ def about_outliers(outliers: Outliers) -> Iterator[Caution]:
         )
 
 
-def about_limit(coupons: Sequence[Coupon], governing: Limit) -> Iterator[Caution]:
+def about_limit(coupons: Sequence[Coupon], limit: float) -> Iterator[Caution]:
     """Cautions on a limit that some coupon fell short of, or that none reached."""
-    limit = governing.limit_mpa
-    if not limit:
-        return
     weak = tuple(coupon.serial for coupon in coupons if coupon.failed and coupon.strength_mpa < limit)
     if weak:
         yield Caution("below_limit", f"{first_serials(weak)} broke below the limit of {stress(limit)}.", weak)

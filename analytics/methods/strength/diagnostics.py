@@ -144,13 +144,13 @@ def _same_scatter(sample: Sample) -> Finding:
 
 def _fit(distribution: str, sample: Sample) -> Finding:
     """The Anderson-Darling statistic, and the handbook's observed significance level."""
-    if sample.run_outs.size:
+    if sample.late_run_outs:
         raise NoAnswer("The test is for complete samples, and this one has run-outs.")
     sample.require_fit(4)
     n = sample.failures.size
     if distribution == "weibull":
-        # The sample's own fit counts fixture failures as censored, and this test leaves them out.
-        fit = fit_weibull(sample.failures, np.empty(0)) if sample.fixture.size else sample.weibull
+        # The sample's own fit counts censored coupons, and this test leaves them out.
+        fit = fit_weibull(sample.failures, np.empty(0)) if sample.censored.size else sample.weibull
         z = fit.z
         statistic = _anderson_darling(z + np.log(special.exprel(-np.exp(z))), -np.exp(z))
         adjusted = statistic * (1 + 0.2 / math.sqrt(n))

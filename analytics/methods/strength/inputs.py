@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from process.rules.errors import Invalid
 from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS
 
-FLEET_METHODS = ("hu2024", "hu2024_eq1", "fleet_normal", "fleet_weibull")
+FLEET_METHODS = ("hu2024", "hu2024_eq1", "fleet_normal", "fleet_weibull", "fleet_mixes")
 BASIS_METHODS = ("basis_normal", "basis_lognormal", "basis_weibull", "basis_nonparametric", "basis_anova")
 METHODS = FLEET_METHODS + BASIS_METHODS
-DEFAULT_GOVERNING = ("hu2024", "fleet_normal", "fleet_weibull")
+DEFAULT_GOVERNING = ("hu2024", "fleet_normal", "fleet_weibull", "fleet_mixes")
 
+PADS_PER_MIX = 27
 MOST_PADS = 10**9
 # The quadratures cut their tails at 1e-13, so a probability must stay well clear of that.
 SMALLEST_TAIL = 1e-9
@@ -27,9 +28,21 @@ def require_probability(name: str, value: float) -> None:
         raise Invalid(f"Must lie between 0 and 1, such as 0.95, and at least 1e-9 from each; not {value}.", field=name)
 
 
-def require_pads(pads: int | None) -> None:
-    if pads is not None and not (1 <= pads <= MOST_PADS and pads == int(pads)):
-        raise Invalid(f"Must be a whole number from 1 to {MOST_PADS:,}, not {pads}.", field="pads")
+def require_count(name: str, count: int) -> None:
+    if not (1 <= count <= MOST_PADS and count == int(count)):
+        raise Invalid(f"Must be a whole number from 1 to {MOST_PADS:,}, not {count}.", field=name)
+
+
+def require_pads(
+    pads: int | None, pads_per_mix: int, pad_area_mm2: float | None, pad_areas_mm2: Sequence[float]
+) -> None:
+    if pads is not None:
+        require_count("pads", pads)
+    require_count("pads_per_mix", pads_per_mix)
+    if pad_area_mm2 is not None:
+        require_positive("pad_area_mm2", pad_area_mm2)
+    for area in pad_areas_mm2:
+        require_positive("pad_areas_mm2", area)
 
 
 def require_choice(name: str, value: str, choices: Sequence[str]) -> None:
@@ -68,6 +81,7 @@ class Settings:
     """How a fleet's coupons are analysed, and what its pads must bear.
 
     `methods` are listed side by side, and the lowest of `governing` is the limit. `content` is for basis values.
+    For `fleet_mixes`, one mix bonds the pads of `pad_areas_mm2`, or else `pads_per_mix` pads of `pad_area_mm2`.
     """
 
     pads: int | None = None
@@ -78,9 +92,11 @@ class Settings:
     safety_factor: float = 4.0
     design_stress_mpa: Mapping[str, float | None] = field(default_factory=dict)
     pad_area_mm2: float | None = None
+    pads_per_mix: int = PADS_PER_MIX
+    pad_areas_mm2: Sequence[float] = ()
 
     def __post_init__(self) -> None:
-        require_pads(self.pads)
+        require_pads(self.pads, self.pads_per_mix, self.pad_area_mm2, self.pad_areas_mm2)
         require_probability("confidence", self.confidence)
         require_probability("content", self.content)
         require_positive("safety_factor", self.safety_factor)
@@ -96,5 +112,3 @@ class Settings:
                 require_positive("design_stress_mpa", stress)
                 if not 1e-12 <= stress * self.safety_factor <= 1e12:
                     raise Invalid("Times the safety factor, it must be 1e-12 to 1e12 MPa.", field="design_stress_mpa")
-        if self.pad_area_mm2 is not None:
-            require_positive("pad_area_mm2", self.pad_area_mm2)

@@ -6,10 +6,18 @@ from typing import NamedTuple
 
 from analytics.methods.strength.cautions import Caution, about_limit
 from analytics.methods.strength.inputs import Coupon, Settings
-from analytics.methods.strength.limits import Limit
 from analytics.methods.strength.populations import Population
 from analytics.methods.strength.sample import LEAST_FAILURES
-from analytics.methods.strength.wording import counted, percent, signed_percent, stress
+from analytics.methods.strength.wording import (
+    DISTRIBUTION_NAMES,
+    METHOD_NAMES,
+    counted,
+    load_noun,
+    named,
+    percent,
+    signed_percent,
+    stress,
+)
 
 
 @dataclass(frozen=True)
@@ -17,7 +25,8 @@ class LoadVerdict:
     """The limit for one load, its margin over the design stress, and whether that is enough.
 
     `enough` is None without a design stress, and False with one and no limit. Without a limit, `method` and
-    `geometry` say which has none, and `more_coupons` how many would likely give one.
+    `geometry` say which has none, and `more_coupons` how many would likely give one. `withheld_mpa` is the
+    limit that the load would have, but for coupons that refute it.
     """
 
     load: str
@@ -35,6 +44,7 @@ class LoadVerdict:
     enough: bool | None
     sentence: str
     cautions: tuple[Caution, ...]
+    withheld_mpa: float | None = None
 
 
 class _Shortfall(NamedTuple):
@@ -53,24 +63,29 @@ def judge_load(
     If one of those has no limit, nor has the load.
     """
     counting = [population for population in populations if population.failures >= LEAST_FAILURES]
-    weakest = min(counting, key=lambda population: population.governing.limit_mpa or 0.0, default=None)
+    withheld = [population for population in counting if population.withheld_mpa]
+    weakest = min(withheld or counting, key=lambda population: _unrefuted(population) or 0.0, default=None)
     limit = weakest.governing.limit_mpa if weakest else None
     design = settings.design_stress_mpa.get(load)
     required = settings.safety_factor * design if design else None
     margin = min(limit / required - 1, 1e300) if limit and required else None
     cautions = _cautions(populations)
-    shortfall = None
+    shortfall = withheld_mpa = None
+    verdict = ", which is not enough" if design else ""
     if weakest and limit:
-        cautions = [*about_limit(coupons, weakest.governing), *cautions]
-        sentence = f"{_claim(weakest.governing, limit, settings)}; {_against(design, margin, settings)}."
+        cautions = [*about_limit(coupons, limit), *cautions]
+        sentence = f"{_claim(weakest, limit, settings)}; {_against(design, margin, settings)}."
+    elif withheld:
+        withheld_mpa = min(filter(None, map(_unrefuted, counting)))
+        cautions = [*about_limit(coupons, withheld_mpa), *cautions]
+        shortfall = _refuted(withheld, several=len(populations) > 1)
+        sentence = f"there is no usable limit{verdict}. {shortfall.reason} {shortfall.advice}"
     else:
         shortfall = _without_a_limit(counting) if counting else _too_few_failures(populations)
-        verdict = ", which is not enough" if design else ""
         sentence = f"there is no usable limit yet{verdict}. {shortfall.reason} {shortfall.advice}".rstrip()
     enough = None
     if design is not None:
         enough = margin is not None and margin >= 0
-    noun = "tension" if load == "tensile" else load
     return LoadVerdict(
         load=load,
         pads=settings.pads,
@@ -85,9 +100,15 @@ def judge_load(
         allowable_mpa=limit / settings.safety_factor if limit else None,
         margin=margin,
         enough=enough,
-        sentence=f"In {noun}, {sentence}",
+        sentence=f"In {load_noun(load)}, {sentence}",
         cautions=tuple(cautions),
+        withheld_mpa=withheld_mpa,
     )
+
+
+def _unrefuted(population: Population) -> float | None:
+    """The population's limit, whether or not it is withheld."""
+    return population.withheld_mpa or population.governing.limit_mpa
 
 
 def _cautions(populations: Sequence[Population]) -> list[Caution]:
@@ -99,13 +120,19 @@ def _cautions(populations: Sequence[Population]) -> list[Caution]:
     return cautions
 
 
-def _claim(governing: Limit, limit: float, settings: Settings) -> str:
+def _claim(population: Population, limit: float, settings: Settings) -> str:
     """What the limit means, and no more than its method says: only the fleet methods speak for every pad."""
-    confidence = f"{percent(settings.confidence)} confidence"
+    governing = population.governing
+    basis = METHOD_NAMES[governing.method]
+    has_confidence = governing.method not in ("hu2024", "hu2024_eq1")
+    if population.failed_fit:
+        basis += f"; the strengths fail the test of its {DISTRIBUTION_NAMES[population.failed_fit]} fit"
+        if has_confidence:
+            basis += f", so its {percent(settings.confidence)} confidence is not assured"
+    elif has_confidence:
+        basis += f"; {percent(settings.confidence)} confidence"
     if governing.pads is None:
-        return f"{percent(settings.content)} of bonds exceed {stress(limit)} ({governing.method}, {confidence})"
-    has_confidence = governing.method in ("fleet_normal", "fleet_weibull")
-    basis = f"{governing.method}, {confidence}" if has_confidence else governing.method
+        return f"{percent(settings.content)} of bonds exceed {stress(limit)} ({basis})"
     return f"the limit for {counted(governing.pads, 'pad')} is {stress(limit)} ({basis})"
 
 
@@ -129,6 +156,15 @@ def _too_few_failures(populations: Sequence[Population]) -> _Shortfall:
     )
 
 
+def _refuted(withheld: Sequence[Population], *, several: bool) -> _Shortfall:
+    reasons = [
+        (f"{population.geometry.capitalize()} coupons: " if several else "") + (population.governing.reason or "")
+        for population in withheld
+    ]
+    advice = "Find the cause: the limit returns when that is stated, or when such coupons no longer count."
+    return _Shortfall(reason=" ".join(reasons), more_coupons=None, advice=advice)
+
+
 def _without_a_limit(counting: Sequence[Population]) -> _Shortfall:
     """The shortfall of populations that have enough failures, of which at least one has no limit."""
     lacking = [population for population in counting if population.governing.limit_mpa is None]
@@ -143,7 +179,7 @@ def _without_a_limit(counting: Sequence[Population]) -> _Shortfall:
             if plan.more:
                 counts.append(plan.more)
     return _Shortfall(
-        reason=f"By {first.governing.method} on the {first.geometry} coupons, {why[:1].lower()}{why[1:]}",
+        reason=f"By {named(first.governing.method)} on the {first.geometry} coupons, {why[:1].lower()}{why[1:]}",
         more_coupons=sum(counts) if len(counts) == len(lacking) else None,
         advice=" ".join(advice),
     )

@@ -1,5 +1,6 @@
 """How many coupons a target limit would likely need, if more coupons turn out like today's."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,11 +9,12 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from analytics.methods.strength.fleet_mixes import MixOfPads, fleet_limit
 from analytics.methods.strength.inputs import FLEET_METHODS, Settings, require_positive
-from analytics.methods.strength.limits import DISTRIBUTIONS, governing_methods, strength_limit
+from analytics.methods.strength.limits import DISTRIBUTIONS, NEGLIGIBLE, governing_methods, limit_under
 from analytics.methods.strength.sample import LEAST_FAILURES, NoAnswer, Sample
 from analytics.methods.strength.weibull import fit_weibull
-from analytics.methods.strength.wording import counted, stress
+from analytics.methods.strength.wording import counted, named, stress
 
 MOST_COUPONS = 10_000
 
@@ -22,19 +24,22 @@ class Plan:
     """An estimate of the coupons that a limit would need.
 
     `coupons` counts failures in all, and `more` those still to pull. Both are None where no count would do.
+    `reachable_mpa` is then the highest limit that any count would likely give, if there is one.
     """
 
     target_mpa: float | None
     coupons: int | None
     more: int | None
     sentence: str
+    reachable_mpa: float | None = None
 
 
 def plan_coupons(sample: Sample, settings: Settings, target_mpa: float | None = None) -> Plan:
     """The least n at which the governing limit would reach the target or, with no target, be usable at all.
 
     For each n, the coupons are taken to be the (i − ½)/n quantiles of each method's own fitted distribution, rescaled
-    to keep today's fit. It is an estimate: real coupons will move the fit, up or down.
+    to keep today's fit; for `fleet_mixes`, to come in mixes like today's. It is an estimate: real coupons will move
+    the fit, up or down.
     """
     if target_mpa is not None:
         require_positive("target_mpa", target_mpa)
@@ -42,25 +47,23 @@ def plan_coupons(sample: Sample, settings: Settings, target_mpa: float | None = 
     today = sample.failures.size
     goal = "a usable limit" if target_mpa is None else f"a limit of at least {stress(target_mpa)}"
 
-    def reaches(method: str, coupons: Sample, shift: float = 0.0) -> bool:
-        found = strength_limit(
-            method, coupons, pads=settings.pads, confidence=settings.confidence, content=settings.content
-        ).limit_mpa
-        return found is not None and found - shift > 0 and found - shift >= (target_mpa or 0)
+    def reaches(limit: float | None) -> bool:
+        return limit is not None and limit >= (target_mpa or 0)
 
     def would_reach(method: str, n: int) -> bool:
-        return reaches(method, *_projected(sample, DISTRIBUTIONS[method], n))
+        return reaches(_projected_limit(sample, settings, method, n))
 
     try:
         sample.require_fit()
         if settings.pads is None and set(methods) & set(FLEET_METHODS):
             raise NoAnswer("It takes a pad count.")
-        reached = all(reaches(method, sample) for method in methods)
         if unfitted := [method for method in methods if method not in DISTRIBUTIONS]:
-            raise NoAnswer(f"{unfitted[0]} fits no single distribution from which to project more coupons.")
+            raise NoAnswer(f"{named(unfitted[0])} fits no single distribution from which to project more coupons.")
     except NoAnswer as reason:
         return Plan(target_mpa, None, None, f"The coupons needed for {goal} cannot be estimated. {reason}")
 
+    limits_today = [limit_under(settings, method, sample).limit_mpa for method in methods]
+    reached = all(map(reaches, limits_today))
     n, most = (LEAST_FAILURES, today) if reached else (today + 1, MOST_COUPONS)
     # Each limit rises with n, so each method's search starts where the one before ended.
     for method in methods:
@@ -69,7 +72,13 @@ def plan_coupons(sample: Sample, settings: Settings, target_mpa: float | None = 
         return Plan(target_mpa, min(n, today), 0, f"Today's {counted(today, 'failure')} already give {goal}.")
     if n > most:
         verdict = f"By today's fit, no count of coupons up to {MOST_COUPONS:,} would likely give {goal}."
-        return Plan(target_mpa, None, None, verdict)
+        at_most = [_projected_limit(sample, settings, method, MOST_COUPONS) for method in methods]
+        reachable = max(min(limit or 0.0 for limit in limits) for limits in (limits_today, at_most)) or None
+        if reachable:
+            verdict += f" About {stress(reachable)} can be reached; a higher limit takes stronger or more even bonds."
+        if "fleet_mixes" in methods and sample.mix_spread == "assumed":
+            verdict += " This takes mixes to differ widely, and coupons from more mixes may show that they don't."
+        return Plan(target_mpa, None, None, verdict, reachable)
     sentence = (
         f"About {counted(n - today, 'more coupon')} pulled to failure, {n:,} in all, would likely give {goal}; "
         "this is an estimate from today's fit."
@@ -92,6 +101,20 @@ def _least_count(is_enough: Callable[[int], bool], least: int, most: int) -> int
     return least
 
 
+def _projected_limit(sample: Sample, settings: Settings, method: str, n: int) -> float | None:
+    """The limit that n failures would likely give, if it is a usable one."""
+    if method == "fleet_mixes" and settings.pads and sample.mix_spread != "none":
+        mix = MixOfPads.of(sample, settings.pads_per_mix, settings.pad_area_mm2, settings.pad_areas_mm2)
+        try:
+            limit = fleet_limit(sample, int(settings.pads), mix, settings.confidence, sample.mix_fit.projected(n))
+        except ArithmeticError:
+            return None
+        return limit if NEGLIGIBLE * sample.failures[0] < limit < math.inf else None
+    coupons, shift = _projected(sample, DISTRIBUTIONS[method], n)
+    shifted = limit_under(settings, method, coupons).limit_mpa or 0.0
+    return shifted - shift if shifted > shift else None
+
+
 def _projected(sample: Sample, distribution: str, n: int) -> tuple[Sample, float]:
     """n ideal coupons with today's fit, and how far they were shifted up to keep them all above zero."""
     shares = (np.arange(n) + 0.5) / n
@@ -108,4 +131,5 @@ def _projected(sample: Sample, distribution: str, n: int) -> tuple[Sample, float
         else:
             shift = max(0.0, sample.sd * (1 - float(z[0])) - sample.mean)
             values = sample.mean + shift + sample.sd * z
-    return Sample(values, run_outs=np.empty(0), fixture=np.empty(0), double_lap=sample.double_lap), shift
+    none = np.empty(0)
+    return Sample(values, none, none, double_lap=sample.double_lap, area_mm2=sample.area_mm2), shift

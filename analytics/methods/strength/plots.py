@@ -1,13 +1,13 @@
 """The points of the strength plots, ready to draw."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from analytics.methods.strength.inputs import FLEET_METHODS, Settings, require_choice
-from analytics.methods.strength.limits import strength_limit
+from analytics.methods.strength.limits import limit_under
 from analytics.methods.strength.roots import Floats
 from analytics.methods.strength.sample import NoAnswer, Sample
 
@@ -35,7 +35,7 @@ def limit_curves(sample: Sample, settings: Settings, pads: Sequence[int] | None 
     curves = []
     for method in FLEET_METHODS:
         if method in settings.methods:
-            limits = [strength_limit(method, sample, pads=count, confidence=settings.confidence) for count in pads]
+            limits = [limit_under(replace(settings, pads=count), method, sample) for count in pads]
             curves.append(LimitCurve(method, tuple(pads), tuple(limit.limit_mpa for limit in limits)))
     return tuple(curves)
 
@@ -65,7 +65,8 @@ def probability_plot(sample: Sample, distribution: str) -> ProbabilityPlot:
     """The failures on `normal` or `weibull` paper, with the line of the fit that the limits use.
 
     Positions are Benard's median ranks, (i − 0.3)/(n + 0.4). Censored coupons aren't drawn, but move the ranks of
-    stronger failures by Johnson's rule. As in its limits, the normal plot leaves fixture failures out.
+    stronger failures by Johnson's rule. As in its limits, the normal plot leaves out fixture failures, and
+    run-outs below the weakest failure.
     """
     require_choice("distribution", distribution, ("normal", "weibull"))
     weibull = distribution == "weibull"
@@ -73,7 +74,7 @@ def probability_plot(sample: Sample, distribution: str) -> ProbabilityPlot:
     def score(probability: Floats) -> Floats:
         return np.log(-np.log1p(-probability)) if weibull else special.ndtri(probability)
 
-    censored = np.sort(sample.censored) if weibull else sample.run_outs
+    censored = np.sort(sample.censored) if weibull else sample.run_outs[sample.run_outs.size - sample.late_run_outs :]
     probability = _positions(sample.failures, censored)
     ends = line = np.empty(0)
     reason = None

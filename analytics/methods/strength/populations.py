@@ -1,17 +1,18 @@
 """Everything about the coupons of one load and geometry."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analytics.methods.strength import cautions
 from analytics.methods.strength.cautions import Caution
 from analytics.methods.strength.diagnostics import Diagnostic, diagnose
-from analytics.methods.strength.inputs import Coupon, Settings
-from analytics.methods.strength.limits import Limit, governing_methods, lowest, strength_limit
+from analytics.methods.strength.inputs import METHODS, Coupon, Settings
+from analytics.methods.strength.limits import DISTRIBUTIONS, Limit, governing_methods, limit_under, lowest
 from analytics.methods.strength.outliers import sort_outliers
 from analytics.methods.strength.planner import Plan, plan_coupons
-from analytics.methods.strength.sample import NoAnswer, Sample
+from analytics.methods.strength.refutation import refuting_coupons, why_withheld
+from analytics.methods.strength.sample import LEAST_FAILURES, NoAnswer, Sample
 from process.rules.specimens import GEOMETRIES, LOADS, PROCESS_FAULTS
 
 
@@ -19,7 +20,12 @@ from process.rules.specimens import GEOMETRIES, LOADS, PROCESS_FAULTS
 class Population:
     """The limits, checks and cautions of the coupons of one load and geometry.
 
-    `n` counts every coupon; the mean and deviation are those of the failures. `plan` is set if there is no limit.
+    `n` counts every coupon; the mean and deviation are those of the failures. `plan` is set if more coupons
+    might give a limit where there is none.
+
+    `refuted_by` are the coupons that refute the limit. While one is not explained, `governing` has no limit, and
+    `withheld_mpa` is what it would be. `failed_fit` is the distribution of the method that gives that limit, if the
+    strengths fail its test. `removed_methods` were chosen to govern, and cannot use the `removing_run_outs`.
     """
 
     load: str
@@ -41,6 +47,11 @@ class Population:
     outliers: tuple[str, ...]
     process_faults: tuple[str, ...]
     cautions: tuple[Caution, ...]
+    refuted_by: tuple[str, ...] = ()
+    withheld_mpa: float | None = None
+    failed_fit: str | None = None
+    removed_methods: tuple[str, ...] = ()
+    removing_run_outs: tuple[str, ...] = ()
 
 
 def by_population(coupons: Iterable[Coupon]) -> dict[tuple[str, str], list[Coupon]]:
@@ -51,24 +62,28 @@ def by_population(coupons: Iterable[Coupon]) -> dict[tuple[str, str], list[Coupo
     return {key: members for key, members in groups.items() if members}
 
 
-def analyse_population(coupons: Sequence[Coupon], settings: Settings) -> Population:
+def analyse_population(coupons: Sequence[Coupon], settings: Settings, explained: Collection[str] = ()) -> Population:
     """Every limit and check, for coupons that have one load and geometry."""
     sample = Sample.of_coupons(coupons)
     failures = sample.failures.size
     methods = governing_methods(sample, settings.governing)
-    limits = {
-        method: strength_limit(
-            method, sample, pads=settings.pads, confidence=settings.confidence, content=settings.content
-        )
-        for method in {*settings.methods, *methods}
-    }
+    limits = {method: limit_under(settings, method, sample) for method in {*settings.methods, *methods}}
     governing = lowest([limits[method] for method in methods])
+    limit = governing.limit_mpa
+    refuting = refuting_coupons(coupons, sample, limit) if limit else []
+    unexplained = [coupon for coupon in refuting if coupon.serial not in explained]
+    if limit and unexplained:
+        governing = replace(governing, limit_mpa=None, reason=why_withheld(unexplained, limit), note=None)
+    # With too few failures no method gives a limit, so run-outs have taken none away.
+    removed = [method for method in METHODS if method in settings.governing and method not in methods]
+    if failures < LEAST_FAILURES:
+        removed = []
     diagnostics = diagnose(sample)
     outliers = sort_outliers(sample, diagnostics)
     shape = scale = None
     with suppress(NoAnswer, ArithmeticError):
         shape, scale = sample.weibull.shape, sample.weibull.scale_mpa
-    needs_plan = governing.limit_mpa is None and shape is not None
+    needs_plan = limit is None and shape is not None
     return Population(
         load=coupons[0].load,
         geometry=coupons[0].geometry,
@@ -92,5 +107,17 @@ def analyse_population(coupons: Sequence[Coupon], settings: Settings) -> Populat
             *cautions.about_diagnostics(diagnostics, sample, settings),
             *cautions.about_outliers(outliers),
             *cautions.about_coupons(coupons, sample, settings),
+            *cautions.about_methods(methods),
         ),
+        refuted_by=tuple(coupon.serial for coupon in refuting),
+        withheld_mpa=limit if unexplained else None,
+        failed_fit=_failed_fit(governing.method, diagnostics) if limit else None,
+        removed_methods=tuple(removed),
+        removing_run_outs=tuple(sorted(sample.run_out_serials[-sample.late_run_outs :])) if removed else (),
     )
+
+
+def _failed_fit(method: str, diagnostics: Sequence[Diagnostic]) -> str | None:
+    distribution = DISTRIBUTIONS.get(method)
+    failed = any(check.name == f"fit_{distribution}" and check.status == "failed" for check in diagnostics)
+    return distribution if failed else None

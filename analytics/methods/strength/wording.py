@@ -1,8 +1,30 @@
-"""How numbers and serials read in a sentence."""
+"""How methods, numbers and serials read in a sentence."""
 
 from collections.abc import Sequence
 
 SERIALS_SHOWN = 5
+METHOD_NAMES = {
+    "hu2024": "Hu et al. 2024",
+    "hu2024_eq1": "Hu et al. 2024, Eq. 1 as printed",
+    "fleet_normal": "Normal, all pads",
+    "fleet_weibull": "Weibull, all pads",
+    "fleet_mixes": "Weibull, mixes differ",
+    "basis_normal": "Normal basis value",
+    "basis_lognormal": "Lognormal basis value",
+    "basis_weibull": "Weibull basis value",
+    "basis_nonparametric": "Nonparametric basis value",
+    "basis_anova": "ANOVA basis value",
+}
+DISTRIBUTION_NAMES = {"normal": "normal", "lognormal": "lognormal", "weibull": "Weibull"}
+
+
+def named(*methods: str) -> str:
+    """Methods within a sentence. Their names have commas, and so are quoted."""
+    return " and ".join(f"“{METHOD_NAMES[method]}”" for method in methods)
+
+
+def load_noun(load: str) -> str:
+    return "tension" if load == "tensile" else load
 
 
 def counted(count: int, noun: str) -> str:

@@ -34,7 +34,7 @@ def test_a_good_lot_is_rejected_with_probability_alpha(n):
     ("earlier", "lot", "reason"),
     [
         (EARLIER, Sample.of([14]), "at least 2 failures"),
-        (EARLIER, Sample.of([14, 13], run_outs=[15]), "run-outs"),
+        (EARLIER, Sample.of([14], run_outs=[15, 15]), "at least 2 failures"),
         (Sample.of([]), Sample.of([14, 13]), "no standard"),
         (Sample.of([14] * 5), Sample.of([14, 13]), "no scatter"),
         (Sample.of([1, 14, 30]), Sample.of([0.1, 0.2]), "scatter so widely"),

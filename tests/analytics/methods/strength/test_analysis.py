@@ -23,14 +23,14 @@ def codes(verdict):
     return {caution.code for caution in verdict.cautions}
 
 
-def test_the_lowest_of_the_three_default_methods_governs():
+def test_the_lowest_of_the_default_methods_governs():
     analysis = analyse(PAPER, Settings(2214, design_stress_mpa={"tensile": 0.5, "shear": 1.1}))
     tensile, shear = analysis.loads
     assert (tensile.method, shear.method) == ("fleet_weibull", "hu2024")
     assert (tensile.margin, shear.margin) == pytest.approx((6.606 / 2 - 1, 4.220 / 4.4 - 1), abs=5e-4)
     assert (tensile.enough, shear.enough, analysis.enough) == (True, False, False)
     assert shear.sentence == (
-        "In shear, the limit for 2,214 pads is 4.220 MPa (hu2024); "
+        "In shear, the limit for 2,214 pads is 4.220 MPa (Hu et al. 2024); "
         "the margin over 4 × 1.1 MPa is -4.1 %, which is not enough."
     )
 
@@ -77,10 +77,12 @@ def test_a_population_of_two_failures_does_not_count_but_is_not_hidden():
     assert {"too_few_failures", "below_limit"} <= codes(tensile)
 
 
-@pytest.mark.parametrize("governing", [["hu2024"], Settings.governing])
-def test_with_a_run_out_the_weibull_limit_governs_alone(governing):
+@pytest.mark.parametrize(
+    ("governing", "left"), [(["hu2024"], ("fleet_weibull",)), (Settings.governing, ("fleet_weibull", "fleet_mixes"))]
+)
+def test_with_a_run_out_the_weibull_limits_govern_alone(governing, left):
     analysis = analyse(PAPER + coupons([15], mode="run_out"), Settings(2214, governing=governing))
-    assert analysis.populations[0].governing_methods == ("fleet_weibull",)
+    assert analysis.populations[0].governing_methods == left
     assert analysis.loads[0].limit_mpa > 0
     assert "run_outs" in codes(analysis.loads[0])
 
@@ -109,7 +111,7 @@ def test_cautions_appear_only_past_their_thresholds(n, area, mixes, expected):
     assert codes(analyse(members, Settings(27, pad_area_mm2=400)).loads[0]) == expected
 
 
-WEIBULL = {"fleet_weibull", "basis_weibull"}
+WEIBULL = {"fleet_weibull", "fleet_mixes", "basis_weibull"}
 ALL_BUT_ANOVA = set(METHODS) - {"basis_anova"}
 AWKWARD = {
     "one coupon": (coupons([14]), 27, set()),

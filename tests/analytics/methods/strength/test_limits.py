@@ -121,14 +121,14 @@ def test_fixture_failures_are_censored_in_the_weibull_methods_and_left_out_of_th
     plain, mixed = (
         strength_limit(method, Sample.of(TENSILE, fixture=fixture, mixes="abcabc"), pads=27) for fixture in ([], [14.6])
     )
-    assert (plain.limit_mpa != mixed.limit_mpa) == ("weibull" in method)
+    assert (plain.limit_mpa != mixed.limit_mpa) == (method in ("fleet_weibull", "fleet_mixes", "basis_weibull"))
     assert ("censored" if "weibull" in method else "Leaves out 1 coupon") in mixed.note
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_only_the_weibull_methods_give_a_number_with_a_run_out(method):
     limit = strength_limit(method, Sample.of(TENSILE, run_outs=[15], mixes="abcabc"), pads=27)
-    assert (limit.limit_mpa is not None) == ("weibull" in method)
+    assert (limit.limit_mpa is not None) == (method in ("fleet_weibull", "fleet_mixes", "basis_weibull"))
     assert "weibull" in method or "1 run-out" in limit.reason
 
 

@@ -8,7 +8,7 @@ from tests.validation.comparisons import SAMPLES, TENSILE
 
 def projected_limit(today, method, n, pads):
     shares = (np.arange(n) + 0.5) / n
-    if method == "fleet_weibull":
+    if method in ("fleet_weibull", "fleet_mixes"):
         ideal = stats.gumbel_l.ppf(shares)
         location, scale = stats.gumbel_l.fit(ideal)
         values = today.weibull.scale_mpa * np.exp((ideal - location) / scale / today.weibull.shape)
