@@ -27,6 +27,9 @@ SCOUTS = 9
 # The range of ξ ends where the log density is this far below its peak.
 NEGLIGIBLE_DROP = 11.0
 NEGLIGIBLE_WEIGHT = 1e-9
+MANY_FAILURES = 50
+# Where τ is assumed, the method's reference values are those of 13 even nodes over ±6 standard deviations.
+PLAIN_GRID = np.linspace(-6, 6, 13), np.zeros(13)
 BLOCK = 2**15
 
 Spread = Literal["estimated", "assumed", "none"]
@@ -140,8 +143,11 @@ def _weighty_range(xi: Floats, log_mass: Floats) -> tuple[float, float]:
 
 def _points(coupons: MixedCoupons, variance: Floats, peaks: Peaks) -> tuple[Floats, Floats, Floats]:
     """a, c and the log weight, on axes of τ², c and a."""
-    c_offsets, c_log_weights = _shape_nodes(coupons.failures, alone=variance.size == 1)
-    a_offsets, a_log_weights = _level_nodes(min(coupons.failures // 2, int(np.count_nonzero(coupons.failures_by_mix))))
+    if spread_of(coupons) == "assumed" and coupons.failures < MANY_FAILURES:
+        c_offsets, c_log_weights = a_offsets, a_log_weights = PLAIN_GRID
+    else:
+        c_offsets, c_log_weights = _shape_nodes(coupons.failures, alone=variance.size == 1)
+        a_offsets, a_log_weights = _level_nodes(coupons)
     c = peaks.c[:, None] * np.exp(peaks.log_c_sd[:, None] * c_offsets)
     on_ridge = (peaks.a[:, None] + peaks.ridge[:, None] * (c - peaks.c[:, None])).reshape(-1, 1)
     variances, a_sd = (np.repeat(each, c_offsets.size)[:, None] for each in (variance, peaks.a_sd))
@@ -163,7 +169,7 @@ def _shape_nodes(failures: int, *, alone: bool) -> tuple[Floats, Floats]:
     c is nearly a gamma variable, so the nodes are its quantiles at normal scores. With few failures, a limit turns on
     a narrow band of low c, and needs close nodes; closer still where one τ is `alone`, with no others to blur them.
     """
-    if failures >= 50:
+    if failures >= MANY_FAILURES:
         scores, weights = _hermite(7 if failures < 150 else 4)
     else:
         scores = np.arange(-5.5, 4.5, math.sqrt(failures) * (0.08 if alone else 0.16))
@@ -173,9 +179,14 @@ def _shape_nodes(failures: int, *, alone: bool) -> tuple[Floats, Floats]:
     return np.log(ratios) * math.sqrt(shape), np.log(weights) - shape * (np.log(ratios) - ratios + 1)
 
 
-def _level_nodes(mixes: int) -> tuple[Floats, Floats]:
+def _level_nodes(coupons: MixedCoupons) -> tuple[Floats, Floats]:
     """Offsets of a in standard deviations, and the log of the measure of each."""
-    scores, weights = _hermite(11 if mixes < 3 else 6 if mixes < 8 else 4 if mixes < 30 else 3)
+    failed_mixes = int(np.count_nonzero(coupons.failures_by_mix))
+    mixes = min(failed_mixes, coupons.failures // 2)
+    if failed_mixes < coupons.sizes.size and mixes < 16:
+        # A mix with no failure bounds a on one side only, so the tails are longer than the peak suggests.
+        return np.linspace(-9, 9, 25), np.zeros(25)
+    scores, weights = _hermite(11 if mixes < 3 else 5 if mixes < 8 else 3)
     return scores, np.log(weights) + scores**2 / 2
 
 

@@ -16,8 +16,8 @@ from analytics.methods.strength.roots import Floats, solve_rising
 from analytics.methods.strength.sample import NoAnswer, Sample
 
 # Normal scores of the quantiles, for the trapezoid rule. A low F means a wide τ, and a limit turns on that tail.
-F_SCORES = np.arange(-5.2, 4.1, 0.2)
-CHI_SCORES = np.arange(-4.8, 4.1, 0.8)
+F_SCORES = np.arange(-4.8, 4.1, 0.3)
+CHI_SCORES = np.arange(-4.5, 3.5, 1.1)
 # With no scatter within mixes τ has no bound, but σ·τ has. This share of the whole scatter is as good as none.
 LEAST_WITHIN = 1e-12
 RATIOS = np.append(0, np.geomspace(1e-2, 1e32, 120))

@@ -116,20 +116,23 @@ def test_anova_says_what_it_lacks(mixes, reason):
     assert reason in strength_limit("basis_anova", Sample.of(TENSILE, mixes=mixes)).reason
 
 
+WEIBULL_METHODS = ("fleet_weibull", "fleet_mixes", "basis_weibull")
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_fixture_failures_are_censored_in_the_weibull_methods_and_left_out_of_the_others(method):
     plain, mixed = (
         strength_limit(method, Sample.of(TENSILE, fixture=fixture, mixes="abcabc"), pads=27) for fixture in ([], [14.6])
     )
-    assert (plain.limit_mpa != mixed.limit_mpa) == (method in ("fleet_weibull", "fleet_mixes", "basis_weibull"))
-    assert ("censored" if "weibull" in method else "Leaves out 1 coupon") in mixed.note
+    assert (plain.limit_mpa != mixed.limit_mpa) == (method in WEIBULL_METHODS)
+    assert ("censored" if method in WEIBULL_METHODS else "Leaves out 1 coupon") in mixed.note
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_only_the_weibull_methods_give_a_number_with_a_run_out(method):
     limit = strength_limit(method, Sample.of(TENSILE, run_outs=[15], mixes="abcabc"), pads=27)
-    assert (limit.limit_mpa is not None) == (method in ("fleet_weibull", "fleet_mixes", "basis_weibull"))
-    assert "weibull" in method or "1 run-out" in limit.reason
+    assert (limit.limit_mpa is not None) == (method in WEIBULL_METHODS)
+    assert method in WEIBULL_METHODS or "1 run-out" in limit.reason
 
 
 @pytest.mark.parametrize("strengths", [[1, np.nan, 2], [1, np.inf], [1, -2, 3], [0], [[1, 2]], ["strong"]])
