@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from django.db.models import QuerySet
+
 from process.coupons.models import Coupon, CouponStatus
 from process.fleets.models import Fleet
 from process.recipes.definition import Field
@@ -9,6 +11,7 @@ from process.recipes.models import Recipe
 from process.recipes.services import newest_version
 from process.rules.errors import NotFound
 from process.rules.inputs import CODE_LENGTH, fold
+from process.rules.specimens import NEVER_COUNTED
 from process.travelers.models import Traveler
 
 
@@ -97,10 +100,14 @@ def strength_field(load: str, geometry: str) -> StrengthField:
     )
 
 
+def charted_coupons(fleet: Fleet) -> QuerySet[Coupon]:
+    """The fleet's coupons that have a result and are not excluded. Trial and aged ones say nothing of its work."""
+    return Coupon.objects.filter(fleet=fleet, status=CouponStatus.TESTED).exclude(purpose__in=NEVER_COUNTED)
+
+
 def strength_fields(fleet: Fleet) -> dict[str, StrengthField]:
     """The strength of each population in which the fleet has a tested coupon, by key."""
-    tested = Coupon.objects.filter(fleet=fleet, status=CouponStatus.TESTED)
-    populations = tested.values_list("load", "geometry").distinct().order_by("-load", "geometry")
+    populations = charted_coupons(fleet).values_list("load", "geometry").distinct().order_by("-load", "geometry")
     fields = [strength_field(load, geometry) for load, geometry in populations]
     return {field.key: field for field in fields}
 

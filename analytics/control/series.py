@@ -8,11 +8,11 @@ import numpy as np
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from analytics.control.fields import ChartedField, StrengthField
+from analytics.control.fields import ChartedField, StrengthField, charted_coupons
 from analytics.control.models import PointKind
 from analytics.methods.control import Capability, Subgroups, capability
 from analytics.methods.control.subgroups import Floats
-from process.coupons.models import Coupon, CouponStatus
+from process.coupons.models import Coupon
 from process.fleets.models import Fleet
 from process.ledger.transactions import reading
 from process.travelers.models import Measurement, Record
@@ -77,8 +77,8 @@ def current_numbers(fleet: Fleet, field: ChartedField) -> QuerySet[Measurement]:
 
 
 def tested_coupons(fleet: Fleet, field: StrengthField) -> QuerySet[Coupon]:
-    """The fleet's coupons of one population that have a result, and are not excluded."""
-    return Coupon.objects.filter(fleet=fleet, status=CouponStatus.TESTED, load=field.load, geometry=field.geometry)
+    """The fleet's charted coupons of one population."""
+    return charted_coupons(fleet).filter(load=field.load, geometry=field.geometry)
 
 
 def strength_point(serial: str, mix: str | None) -> ChartPoint:

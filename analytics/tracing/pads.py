@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from process.coupons.listings import CouponListing
+from process.rules.specimens import NEVER_COUNTED
 from process.travelers.api.segments import SegmentEndpoint
 from process.travelers.documents import RecordDocument, record_document
 from process.travelers.history import History
@@ -64,7 +65,12 @@ class PadTrace(SegmentEndpoint):
 def pad_trace(history: History, pad: str) -> PadTraceReplyDocument:
     found, segment = pad_provenance(history, pad), history.segment
     listing = CouponListing()
-    coupons = listing.rows().filter(fleet=segment.fleet, mix__in=found.mixes).order_by("pk")
+    coupons = (
+        listing.rows()
+        .filter(fleet=segment.fleet, mix__in=found.mixes)
+        .exclude(purpose__in=NEVER_COUNTED)
+        .order_by("pk")
+    )
     return {
         "segment": segment.serial,
         "fleet": segment.fleet.code,

@@ -20,6 +20,7 @@ from process.ledger.coded import Coded, find
 from process.people.models import User
 from process.rules.errors import Invalid
 from process.rules.inputs import clean_text
+from process.rules.specimens import NEVER_COUNTED
 from process.supplies.models import Instrument, Lot, Mix
 from process.travelers.models import Record, Usage
 from process.travelers.states import TravelerStatus
@@ -157,7 +158,9 @@ class Trace:
     def coupons(self, among: QuerySet[Coupon]) -> QuerySet[Any]:
         """The subject's coupons and, marked `witness`, the others of the mixes under the touched pads."""
         own = self._own_coupons
-        witnesses = Coupon.objects.filter(mix__in=self._mixes_under_pads).values("pk")
+        witnesses = (
+            Coupon.objects.filter(mix__in=self._mixes_under_pads).exclude(purpose__in=NEVER_COUNTED).values("pk")
+        )
         rows = among.filter(pk__in=witnesses.union(*own, all=True))
         rows = rows.annotate(witness=Case(When(pk__in=own[0].union(*own[1:], all=True), then=False), default=True))
         return rows if self.fleets is None else rows.filter(fleet__in=self.fleets)

@@ -16,7 +16,7 @@ from process.coupons.review import MOST_COUPONS
 from process.fleets.api import FleetEndpoint
 from process.fleets.models import Fleet
 from process.rules.roles import May
-from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS
+from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS, PURPOSES
 from process.web.lists import ListEndpoint
 from process.web.replies import row_reply
 from process.web.serializers import Body, Boolean, Code, Moment, Number, Reason, Reply, Text
@@ -36,6 +36,18 @@ class CouponBody(Body):
     area_mm2 = Number(required=False, allow_null=True, help_text="The area that carried the load.")
     failure_mode = serializers.ChoiceField(FAILURE_MODES, required=False, allow_null=True)
     mix = Code(required=False, allow_null=True)
+    purpose = serializers.ChoiceField(
+        PURPOSES,
+        required=False,
+        allow_null=True,
+        help_text="The default is `witness` with a mix, and `qualification` without. "
+        "`witness` and `lot_acceptance` need a mix. `trial` and `aged` never count towards a limit.",
+    )
+    process = Code(
+        required=False,
+        allow_null=True,
+        help_text="Such as `pad-bonding/1`. The default is its mix's, or else that of the fleet's new segments.",
+    )
     tested_at = Moment(required=False, allow_null=True)
     measurements = serializers.DictField(
         child=Number(allow_null=True), required=False, help_text="The coupon's own numbers, by recipe field key."

@@ -2,23 +2,27 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from typing import TypeVar
 
 from process.coupons.entries import MOST_MEASUREMENTS, CouponEntry, clean_quantity
 from process.coupons.models import Coupon, CouponValues
+from process.coupons.origins import BatchProcesses
+from process.ledger.services import FieldChange
 from process.rules import wording
 from process.rules.errors import Fault, Invalid
 from process.rules.inputs import fold
-from process.rules.specimens import strength_of
+from process.rules.specimens import LOT_ACCEPTANCE, WITNESS, purpose_of, strength_of
 from process.supplies.models import Mix
 
 Given = TypeVar("Given")
 
 # Added to a tested coupon, these contradict nothing, but change what its result means.
-_QUALIFY_A_RESULT = ("failure_mode", "mix", "purpose", "process")
+_QUALIFY_A_RESULT = ("failure_mode", "mix")
+# These have defaults, so they are compared as they take effect, and not as they are stored.
+_ORIGINS = ("purpose", "process")
 
 
 class CouponOutcome(StrEnum):
@@ -36,6 +40,8 @@ class CouponChange:
     """An entry, with the `values` that its coupon would then hold.
 
     `coupon` is None for a new serial. `differences` puts into words each way in which the entry contradicts the record.
+    `origin` is the purpose and process that would take effect. `reclassified` holds those that change, where the
+    coupon was tested or the entry states them.
     """
 
     entry: CouponEntry
@@ -43,15 +49,21 @@ class CouponChange:
     values: CouponValues
     outcome: CouponOutcome
     differences: list[str]
+    origin: dict[str, str]
+    reclassified: dict[str, FieldChange] = field(default_factory=dict)
 
 
-def plan_change(entry: CouponEntry, coupon: Coupon | None, mixes: Mapping[str, Mix]) -> CouponChange:
+def plan_change(
+    entry: CouponEntry, coupon: Coupon | None, mixes: Mapping[str, Mix], processes: BatchProcesses
+) -> CouponChange:
     """Lay a clean entry over its coupon, without changing that. `mixes` is by key. Refuses what makes no sense."""
     values = _merged(entry, coupon or Coupon(), mixes)
+    _settle_origin(values, entry, coupon, processes)
+    origin = _origin(values, coupon, processes)
     is_tested = values["strength_mpa"] is not None
     if coupon is None:
         outcome = CouponOutcome.TESTED if is_tested else CouponOutcome.REGISTERED
-        return CouponChange(entry, None, values, outcome, [])
+        return CouponChange(entry, None, values, outcome, [], origin)
 
     was_tested = coupon.strength_mpa is not None
     if was_tested and not is_tested:
@@ -64,6 +76,17 @@ def plan_change(entry: CouponEntry, coupon: Coupon | None, mixes: Mapping[str, M
         if before.get(name) is not None or (was_tested and name in _QUALIFY_A_RESULT):
             differences.append(f"{name} {_shown(before.get(name))}, not {_shown(after.get(name))}")
 
+    origin_before = _origin(coupon.as_values(), coupon, processes)
+    reclassified: dict[str, FieldChange] = {}
+    for name, was in origin_before.items():
+        if origin[name] == was:
+            continue
+        changed.append(name)
+        if was_tested or getattr(entry, name):
+            reclassified[name] = {"from": was, "to": origin[name]}
+        if was_tested or (name == "purpose" and coupon.purpose):
+            differences.append(f"{name} {was}, not {origin[name]}")
+
     if differences:
         outcome = CouponOutcome.CORRECTED
     elif is_tested and not was_tested:
@@ -72,7 +95,7 @@ def plan_change(entry: CouponEntry, coupon: Coupon | None, mixes: Mapping[str, M
         outcome = CouponOutcome.COMPLETED
     else:
         outcome = CouponOutcome.UNCHANGED
-    return CouponChange(entry, coupon, values, outcome, differences)
+    return CouponChange(entry, coupon, values, outcome, differences, origin, reclassified)
 
 
 def is_same_value(old: object, new: object) -> bool:
@@ -127,6 +150,28 @@ def _merged(entry: CouponEntry, coupon: Coupon, mixes: Mapping[str, Mix]) -> Cou
     return values
 
 
+def _settle_origin(values: CouponValues, entry: CouponEntry, coupon: Coupon | None, processes: BatchProcesses) -> None:
+    """Check the purpose and the process, and put them as they are stored."""
+    mix, purpose = values["mix"], values["purpose"]
+    if purpose in (WITNESS, LOT_ACCEPTANCE) and mix is None:
+        message = f"A {purpose.replace('_', ' ')} coupon needs its mix. Name the mix, or give another purpose."
+        raise Invalid(message, field="mix")
+    # An exported list states every default. Importing it must not make them anyone's statement.
+    if coupon and coupon.purpose is None and purpose == purpose_of(None, mix is not None):
+        values["purpose"] = None
+    if entry.process:
+        values["process"] = processes.find(entry.process, mix)
+    if mix is None:
+        values["process"] = processes.of(values, coupon.entered_at if coupon else None)
+
+
+def _origin(values: CouponValues, coupon: Coupon | None, processes: BatchProcesses) -> dict[str, str]:
+    return {
+        "purpose": purpose_of(values["purpose"], values["mix"] is not None),
+        "process": processes.of(values, coupon.entered_at if coupon else None),
+    }
+
+
 def _merged_measurements(entry: CouponEntry, coupon: Coupon) -> dict[str, float]:
     kept = {} if "measurements" in entry.cleared else coupon.measurements
     merged = {**kept, **entry.measurements}
@@ -153,7 +198,7 @@ def _settle_strength(values: CouponValues, entry: CouponEntry) -> None:
 
 def _flattened(values: CouponValues) -> dict[str, object]:
     """The values with each measurement as one of them, so that they can be compared one by one."""
-    flat = {name: value for name, value in values.items() if name != "measurements"}
+    flat = {name: value for name, value in values.items() if name not in ("measurements", *_ORIGINS)}
     for key, number in values["measurements"].items():
         flat[f"measured {key}"] = number
     return flat

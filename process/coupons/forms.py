@@ -4,18 +4,37 @@ from typing import Any
 from django import forms
 
 from process.coupons.entries import CouponEntry
-from process.coupons.models import FAILURE_MODE_CHOICES, GEOMETRY_CHOICES, LOAD_CHOICES, VALUE_NAMES, Coupon
+from process.coupons.models import (
+    FAILURE_MODE_CHOICES,
+    GEOMETRY_CHOICES,
+    LOAD_CHOICES,
+    PURPOSE_CHOICES,
+    VALUE_NAMES,
+    Coupon,
+)
 from process.fleets.models import Fleet
 from process.fleets.views import fleet_choices
+from process.recipes.processes import known_processes
 from process.recipes.services import newest_version
+from process.supplies.models import Lot
 from process.web.forms import CodeField, MomentField, NoteField, NumberField
+from process.web.shapes import FormValues
 
 MEASURED = "measured_"
 MOST_WITNESSES = 100
+LOT_COUPON_ROWS = 10
 
 
 def _choice(choices: list[tuple[str, str]], **options: Any) -> forms.ChoiceField:
     return forms.ChoiceField(choices=[("", "–"), *choices], **options)
+
+
+def _purpose(default: str) -> forms.ChoiceField:
+    return forms.ChoiceField(
+        choices=[("", default), *PURPOSE_CHOICES],
+        required=False,
+        help_text="Trial and aged coupons never count. Lot acceptance ones count once their lot is accepted.",
+    )
 
 
 def measurement_labels(fleet: Fleet, keys: Iterable[str] = ()) -> dict[str, str]:
@@ -48,6 +67,8 @@ class CouponForm(forms.Form):
     peak_load_n = NumberField(label="Peak load, N", required=False)
     area_mm2 = NumberField(label="Area, mm²", required=False, help_text="The area that carried the load.")
     tested_at = MomentField(required=False)
+    purpose = _purpose("Default: witness if it has a mix")
+    process = forms.ChoiceField(required=False, help_text="A coupon with a mix has that mix's process.")
     reason = NoteField(label="Reason for the correction", required=False)
     confirm_units = forms.BooleanField(label="The strength is right as typed", required=False)
 
@@ -57,10 +78,20 @@ class CouponForm(forms.Form):
         own_keys = coupon.measurements if coupon else ()
         for key, label in measurement_labels(fleet, own_keys).items():
             self.fields[MEASURED + key] = NumberField(label=label, required=False)
+        self._offer_processes()
         if coupon:
             self._open_on(coupon)
         first_field = "strength_mpa" if coupon else "serial"
         self.fields[first_field].widget.attrs["autofocus"] = True
+
+    def _offer_processes(self) -> None:
+        """Ask for the process only where there is more than one."""
+        processes = known_processes()
+        if len(processes) > 1:
+            field: Any = self.fields["process"]
+            field.choices = [("", "Its mix's, or the fleet's"), *((name, name) for name in processes)]
+        else:
+            del self.fields["process"]
 
     def _open_on(self, coupon: Coupon) -> None:
         del self.fields["serial"]
@@ -68,6 +99,8 @@ class CouponForm(forms.Form):
             self.fields[name].required = True
             self.fields[name].help_text = ""
         self.initial = dict(coupon.as_values())
+        if coupon.mix_id:
+            self.initial["process"] = None
         for key, number in coupon.measurements.items():
             self.initial[MEASURED + key] = number
         if coupon.strength_is_derived:
@@ -114,8 +147,59 @@ class WitnessForm(forms.Form):
     )
     load = _choice(LOAD_CHOICES)
     geometry = _choice(GEOMETRY_CHOICES)
+    purpose = _purpose("witness (the default)")
     count = forms.IntegerField(label="How many", min_value=1, max_value=MOST_WITNESSES, initial=1)
     area_mm2 = NumberField(label="Area, mm²", required=False, help_text="With it, a peak load is all a result needs.")
     serials = NoteField(
         required=False, help_text="One on each line, if they have their own. Otherwise they are named after the mix."
     )
+
+
+class LotCouponsForm(forms.Form):
+    """The form for several acceptance coupons of one lot, which share a mix, a load and a geometry."""
+
+    mix = forms.ChoiceField(help_text="The mix that these coupons were made from.")
+    load = _choice(LOAD_CHOICES)
+    geometry = _choice(GEOMETRY_CHOICES)
+    confirm_units = forms.BooleanField(label="The strengths are right as typed", required=False)
+
+    def __init__(self, *, lot: Lot | None, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        codes = list(lot.mixes.order_by("-mixed_at").values_list("code", flat=True)) if lot else []
+        mix: Any = self.fields["mix"]
+        mix.choices = [(code, code) for code in codes]
+        for row in range(1, LOT_COUPON_ROWS + 1):
+            boxes = {
+                "strength_mpa": NumberField(label=f"Strength {row}, MPa", required=False),
+                "failure_mode": _choice(FAILURE_MODE_CHOICES, label=f"Failure mode {row}", required=False),
+                "serial": CodeField(label=f"Serial {row}", required=False),
+            }
+            for name, box in boxes.items():
+                box.widget.attrs["aria-label"] = box.label
+                self.fields[self.box_name(name, row)] = box
+
+    @staticmethod
+    def box_name(name: str, row: int) -> str:
+        return f"{name}.{row}"
+
+    def rows(self) -> list[dict[str, forms.BoundField]]:
+        """Each row's boxes, by the value that they hold."""
+        names = ("strength_mpa", "failure_mode", "serial")
+        return [{name: self[self.box_name(name, row)] for name in names} for row in range(1, LOT_COUPON_ROWS + 1)]
+
+    def filled_rows(self) -> dict[int, FormValues]:
+        """By number, what a valid form says in each row that is not empty."""
+        filled = {}
+        for number, boxes in enumerate(self.rows(), 1):
+            values = {name: self.cleaned_data.get(box.name) for name, box in boxes.items()}
+            if given := {name: value for name, value in values.items() if value not in (None, "")}:
+                filled[number] = given
+        return filled
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        filled = self.filled_rows()
+        for number in filled or [1]:
+            if "strength_mpa" not in filled.get(number, ()):
+                self.add_error(self.box_name("strength_mpa", number), "Give the strength.")

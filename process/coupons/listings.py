@@ -4,10 +4,11 @@ from typing import Any
 from django.db.models import BooleanField, Case, QuerySet, When
 
 from process.coupons.models import Coupon, CouponStatus, Exclusion, Result
+from process.coupons.origins import PURPOSE, process_of_coupon
 from process.fleets.models import Fleet
 from process.rules.errors import NotFound
 from process.rules.inputs import CODE_LENGTH, fold
-from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS, PROCESS_FAULTS
+from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS, PROCESS_FAULTS, PURPOSES
 from process.web.listing import Column, Listing
 
 _VALUES = (
@@ -18,6 +19,8 @@ _VALUES = (
     Column("area_mm2", type=float, null=True),
     Column("failure_mode", "Failure mode", null=True, filter=True, choices=FAILURE_MODES),
     Column("mix", "Mix", source="mix__code", null=True, filter="mix__key", link=("mix",)),
+    Column("purpose", "Purpose", source="effective_purpose", filter=True, choices=PURPOSES),
+    Column("process", "Process", source="effective_process", filter=True),
     Column("tested_at", "Tested", datetime, null=True),
     Column("measurements", type=dict),
 )
@@ -54,7 +57,7 @@ class CouponListing(Listing):
 
     def rows(self) -> QuerySet[Any]:
         fault = Case(When(failure_mode__in=PROCESS_FAULTS, then=True), default=False, output_field=BooleanField())
-        return Coupon.objects.annotate(fault=fault)
+        return Coupon.objects.annotate(fault=fault, effective_purpose=PURPOSE, effective_process=process_of_coupon())
 
 
 class FleetCouponListing(CouponListing):
@@ -70,7 +73,8 @@ class ResultListing(Listing):
     columns = (*_VALUES, Column("reason"), *_SIGNATURE)
 
     def rows(self) -> QuerySet[Any]:
-        return Result.objects.order_by("pk")
+        process = process_of_coupon(entered_at="coupon__entered_at")
+        return Result.objects.annotate(effective_purpose=PURPOSE, effective_process=process).order_by("pk")
 
 
 class ExclusionListing(Listing):

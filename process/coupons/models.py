@@ -9,7 +9,7 @@ from process.ledger.constraints import one_of
 from process.ledger.models import Evidence, Ledgered
 from process.people.models import User
 from process.rules.inputs import CODE_LENGTH
-from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS, PROCESS_FAULTS, PURPOSES
+from process.rules.specimens import FAILURE_MODES, GEOMETRIES, LOADS, PROCESS_FAULTS, PURPOSES, purpose_of
 from process.supplies.models import Mix
 
 
@@ -81,6 +81,11 @@ class CouponColumns(models.Model):
     @property
     def is_process_fault(self) -> bool:
         return self.failure_mode in PROCESS_FAULTS
+
+    @property
+    def purpose_or_default(self) -> str:
+        """The purpose that was stated, or else the default."""
+        return purpose_of(self.purpose, self.mix_id is not None)
 
     @property
     def strength_is_derived(self) -> bool:

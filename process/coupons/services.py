@@ -47,18 +47,20 @@ def record_coupons(
     reason: str = "",
     confirm_units: bool = False,
     simulated: bool | None = None,
+    query_tenfold: bool = False,
     actor: User,
 ) -> CouponBatch:
     """Register, give results to and correct coupons: all or none, as one event.
 
     An entry that contradicts the record is a `result_differs` conflict, unless there is a `reason` to correct it.
     A strength that looks like a unit slip is a `unit_slip` conflict, until `confirm_units`, here or on its entry.
+    With `query_tenfold`, which forms give, so is one that looks like a slipped decimal point.
     A new coupon is simulated if its fleet or mix is, or a demo sign-in enters it, unless `simulated` says.
     """
     require(actor, May.RECORD_COUPONS)
     reason = clean_text(reason, "reason")
     review = review_entries(fleet, entries)
-    review.refuse(correcting=bool(reason), confirm_units=confirm_units)
+    review.refuse(correcting=bool(reason), confirm_units=confirm_units, query_tenfold=query_tenfold)
 
     coupons = []
     stored = []
@@ -84,7 +86,9 @@ def record_coupons(
     if review.conflicts:
         kind = "coupon.corrected"
         data["reason"] = reason
-    if review.queries or any(entry.confirm_units for entry in entries):
+    if reclassified := [change for change in review.changes if change.reclassified]:
+        data["reclassified"] = [{"serial": str(change.coupon), **change.reclassified} for change in reclassified]
+    if review.queries or (confirm_units and review.tenfold_queries) or any(entry.confirm_units for entry in entries):
         data["units_confirmed"] = True
     subject = stored[0] if len(stored) == 1 else fleet
     ledger.append(kind, actor=actor, subject=subject, fleet=fleet, rows=[*stored, *results], data=data)
@@ -137,12 +141,27 @@ def set_exclusion(*, coupon: Coupon, excluded: bool, reason: str, actor: User) -
 
 @ledger.writing()
 def register_witnesses(
-    *, mix: Mix, fleet: Fleet, load: str, geometry: str, count: int, area_mm2: float | None = None, actor: User
+    *,
+    mix: Mix,
+    fleet: Fleet,
+    load: str,
+    geometry: str,
+    count: int,
+    area_mm2: float | None = None,
+    purpose: str | None = None,
+    actor: User,
 ) -> CouponBatch:
-    """Register coupons to be pulled after cure, named after their mix: M-0412-T1, M-0412-T2…"""
+    """Register coupons to be pulled after cure, named after their mix."""
+    entries = [
+        CouponEntry(serial, load, geometry, area_mm2=area_mm2, mix=mix.code, purpose=purpose)
+        for serial in free_serials(mix, load, count)
+    ]
+    return record_coupons(fleet=fleet, entries=entries, actor=actor)
+
+
+def free_serials(mix: Mix, load: str, count: int) -> list[str]:
+    """Serials for new coupons of a mix: M-0412-T1, M-0412-T2… They stay free while the caller is `writing()`."""
     stem = f"{mix.code[: CODE_LENGTH - 8]}-{load[:1].upper()}"
     taken = set(Coupon.objects.filter(key__startswith=fold(stem)).values_list("key", flat=True))
     serials = (f"{stem}{number}" for number in range(1, len(taken) + count + 1))
-    free = [serial for serial in serials if fold(serial) not in taken][:count]
-    entries = [CouponEntry(serial, load, geometry, area_mm2=area_mm2, mix=mix.code) for serial in free]
-    return record_coupons(fleet=fleet, entries=entries, actor=actor)
+    return [serial for serial in serials if fold(serial) not in taken][:count]

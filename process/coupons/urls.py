@@ -1,6 +1,6 @@
 from django.urls import path
 
-from process.coupons import api, views
+from process.coupons import api, lot_views, views
 
 COUPONS = "fleets/<code:code>/coupons/"
 COUPON = f"{COUPONS}<code:serial>/"
@@ -14,6 +14,7 @@ urlpatterns = [
     path(f"{COUPON}exclude/", views.ExclusionPage.as_view(), name="coupon-exclude"),
     path(f"{COUPON}reinstate/", views.ReinstatementPage.as_view(), name="coupon-reinstate"),
     path(f"{COUPON}attach/", views.CouponAttachPage.as_view(), name="coupon-attach"),
+    path("fleets/<code:code>/lot-coupons/new", lot_views.LotCouponsPage.as_view(), name="lot-coupons-new"),
     path("mixes/<code:code>/coupons/new", views.WitnessPage.as_view(), name="mix-coupons-new"),
     path("api/v1/coupons/", api.CouponListEndpoint.as_view(), name="api-coupons"),
     path(f"api/v1/{COUPONS}", api.FleetCouponListEndpoint.as_view(), name="api-fleet-coupons"),

@@ -14,21 +14,25 @@ from process.coupons.changes import CouponOutcome
 from process.coupons.curves import plotted_curve
 from process.coupons.entries import CouponEntry
 from process.coupons.forms import CouponForm, WitnessForm, measurement_labels
+from process.coupons.history import newest_first, result_rows
 from process.coupons.listings import CouponListing, FleetCouponListing, find_coupon
-from process.coupons.models import Coupon, CouponEvidence
+from process.coupons.models import Coupon
+from process.coupons.new_lots import mixes_of_new_lots
 from process.fleets.models import Fleet
 from process.fleets.views import find_fleet
 from process.ledger.coded import find
 from process.rules import wording
 from process.rules.errors import Invalid, Refusal
 from process.rules.roles import May
+from process.rules.specimens import NEVER_COUNTED
 from process.supplies.models import Mix
 from process.web.forms import ActionPage, ReasonForm
 from process.web.lists import ListPage
 from process.web.shapes import Context, FormValues
 
 # What the form for the next coupon keeps from the last.
-CARRIED_OVER = ("load", "geometry", "mix", "area_mm2")
+CARRIED_OVER = ("load", "geometry", "mix", "area_mm2", "purpose", "process")
+MOST_NEW_LOT_MIXES = 500
 
 
 def _address(coupon: Coupon) -> str:
@@ -71,18 +75,19 @@ def coupon_page(request: HttpRequest, code: str, serial: str) -> HttpResponse:
     coupon = find_coupon(find_fleet(code), serial)
     files = list(files_of(coupon))
     labels = measurement_labels(coupon.fleet, coupon.measurements) if coupon.measurements else {}
-    results = list(coupon.results.select_related("by", "mix").order_by("pk"))
+    results = result_rows(coupon)
     exclusions = list(coupon.exclusions.select_related("by").order_by("pk"))
-    history: list[CouponEvidence] = [*results, *exclusions]
-    history.sort(key=lambda row: row.entered_at, reverse=True)
     is_excluded = bool(exclusions) and exclusions[-1].excluded
     context = {
         "title": f"Coupon {coupon}",
         "fleet": coupon.fleet,
         "coupon": coupon,
         "measurements": [(labels[key], value) for key, value in coupon.measurements.items()],
-        "history": history,
-        "current": results[-1] if results else None,
+        "process": CouponListing().one(coupon.pk)["process"],
+        "never_counts": coupon.purpose in NEVER_COUNTED,
+        "history": newest_first(results, exclusions),
+        "reclassifications": [row for row in results if row.reclassified],
+        "current": results[-1].evidence if results else None,
         "exclusion": exclusions[-1] if is_excluded else None,
         "files": files,
         "curve": plotted_curve(files),
@@ -119,24 +124,27 @@ class CouponEntryPage(ActionPage):
         return self.form
 
     def get_context_data(self, **kwargs: Any) -> Context:
-        return super().get_context_data(fleet=self.fleet, asked=self.asked, **kwargs)
+        new_lots = mixes_of_new_lots().order_by("-pk").values_list("key", "lot__code")[:MOST_NEW_LOT_MIXES]
+        return super().get_context_data(fleet=self.fleet, asked=self.asked, new_lots=list(new_lots), **kwargs)
 
     def act(self, values: FormValues) -> tuple[str, str]:
         entries = [self.form.entry()]
         try:
             batch = services.record_coupons(
-                fleet=self.fleet, entries=entries, reason=values["reason"], actor=self.actor
+                fleet=self.fleet, entries=entries, reason=values["reason"], query_tenfold=True, actor=self.actor
             ).require_news()
         except Refusal as refusal:
             self.asked.update(fault.code for fault in refusal.faults)
             raise
         coupon = batch.coupons[0]
         result = f"{wording.number(coupon.strength_mpa)} MPa" if coupon.strength_mpa else "no result yet"
+        if coupon.purpose:
+            result += f", purpose {coupon.get_purpose_display()}"
         done = "Corrected" if batch.outcomes[0] == CouponOutcome.CORRECTED else "Saved"
         said = f"{done} coupon {coupon}: {result}."
         if self.coupon:
             return _address(coupon), said
-        carried = {name: values[name] for name in CARRIED_OVER if values[name]}
+        carried = {name: values[name] for name in CARRIED_OVER if values.get(name)}
         return f"{self.request.path}?{urlencode(carried)}", said
 
 
@@ -181,6 +189,7 @@ class WitnessPage(ActionPage):
 
     permission = May.RECORD_COUPONS
     form_class = WitnessForm
+    template_name = "coupons/register.html"
     intro = "Register them now and label them. Their results are entered after cure."
     submit = "Register coupons"
 
@@ -190,11 +199,15 @@ class WitnessPage(ActionPage):
         last = Coupon.objects.filter(by=self.actor).order_by("-pk")
         self.initial = dict(last.values("load", "geometry", "area_mm2").first() or {})
         self.initial["fleet"] = last.values_list("fleet__code", flat=True).first()
+        self.initial["purpose"] = self.request.GET.get("purpose")
+        is_lot_new = mixes_of_new_lots().filter(pk=self.mix.pk).exists()
+        self.extra_context = {"mix": self.mix, "new_lots": [(self.mix.key, self.mix.lot.code)] if is_lot_new else []}
 
     def act(self, values: FormValues) -> tuple[str, str]:
         fleet = find_fleet(values["fleet"])
         count = values["count"]
         shared = {name: values[name] for name in ("load", "geometry", "area_mm2")}
+        shared["purpose"] = values["purpose"] or None
         serials = [line for line in values["serials"].splitlines() if line.strip()]
         if serials:
             if len(serials) != count:

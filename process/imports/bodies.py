@@ -7,7 +7,7 @@ from rest_framework import serializers
 from process.attachments.api import File
 from process.imports.kinds import IMPORTERS
 from process.readers.options import DATE_ORDERS, DECIMAL_MARKS
-from process.rules.specimens import GEOMETRIES, LOADS
+from process.rules.specimens import GEOMETRIES, LOADS, PURPOSES
 from process.web.serializers import Body, Code, Moment, Text
 
 
@@ -44,6 +44,8 @@ class NewImport(Body):
     geometry = _optional(serializers.ChoiceField, "For coupons that have none.", choices=list(GEOMETRIES))
     area_mm2 = _optional(serializers.FloatField, "For coupons that have none.")
     mix = _optional(Code, "For coupons that have none, or a step that uses one.")
+    purpose = _optional(serializers.ChoiceField, "For coupons that state none.", choices=list(PURPOSES))
+    process = _optional(Code, "For coupons that state none.")
     serial_prefix = _optional(Code, "Goes before each serial of a coupon table.")
     confirm_units = _optional(serializers.BooleanField, "Strengths that were queried as a unit slip are right.")
     reason = _optional(Text, "Turns values that differ from the record into a correction.")

@@ -1,11 +1,9 @@
 """What a user can say beside a file. The page and the API take the same names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
-from django.template.loader import render_to_string
-from django.utils.safestring import SafeString
 
 from process.readers import Options, parse_boolean
 from process.rules.errors import Fault, Invalid
@@ -46,19 +44,6 @@ class TickField(forms.BooleanField):
         if (ticked := parse_boolean(value)) is None:
             raise forms.ValidationError("Give true or false.")
         return ticked
-
-
-class OfferingInput(forms.TextInput):
-    """A box for a scanned or typed code, which also lists the usable ones."""
-
-    def __init__(self, codes: Sequence[str]) -> None:
-        super().__init__(CodeField.widget.attrs)
-        self.codes = codes
-
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        list_id = f"offers-{name}"
-        box = super().render(name, value, {**(attrs or {}), "list": list_id}, renderer)
-        return render_to_string("imports/offering_input.html", {"box": box, "list_id": list_id, "codes": self.codes})
 
 
 class RepeatableInput(forms.TextInput):

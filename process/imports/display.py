@@ -78,6 +78,8 @@ def _cell(key: str, value: Any) -> str:
         return ""
     if key == "outcome":
         return tag(value, _TONES.get(value, ""))
+    if key == "purpose":
+        return value.replace("_", " ")
     if isinstance(value, datetime):
         return wording.moment(value) if timezone.is_aware(value) else f"{value:%Y-%m-%d %H:%M}"
     return show_value(value)

@@ -68,7 +68,9 @@ class ImporterPage(View):
         return super().dispatch(request, *args, **kwargs)
 
     def open(self, asked: Any) -> Importer:
-        return open_importer(self.importer_class, asked, Fleet.objects.all())
+        importer = open_importer(self.importer_class, asked, Fleet.objects.all())
+        importer.is_watched = True
+        return importer
 
 
 def _query(importer: Importer) -> str:

@@ -7,7 +7,7 @@ from process.readers.pad_values import PadField
 from process.readers.units import find_unit
 
 _HEADERS = {
-    "coupons": "serial load geometry strength_mpa peak_load_n area_mm2 mix failure_mode tested_at",
+    "coupons": "serial load geometry strength_mpa peak_load_n area_mm2 mix failure_mode tested_at purpose process",
     "curve": "time_s extension_mm force_n",
     "points": "name x_mm y_mm z_mm",
     "pad_pattern": "name kind x_mm y_mm z_mm diameter_mm",

@@ -7,6 +7,7 @@ from datetime import datetime
 from itertools import groupby
 from operator import attrgetter
 from statistics import fmean
+from unicodedata import normalize
 
 from process.readers.cells import Cells
 from process.readers.date_columns import read_dates
@@ -22,6 +23,7 @@ from process.readers.vocabulary import fold_words, known_meanings, word_group
 _RESULTS = ("strength", "peak_load")
 _RESULT_NOUNS = {"strength": "strength", "peak_load": "load"}
 _DIGIT = re.compile(r"\d")
+_PROCESS_NAME = re.compile(r"\S/\d+\s*$")
 _LONGEST_BATCH = 2_000
 _ODD_ROWS_NOTED = 8
 
@@ -40,6 +42,8 @@ class CouponRow:
     mix: str | None
     failure_mode: str | None
     tested_at: datetime | None
+    purpose: str | None = None
+    process: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +93,9 @@ def _lists_specimens(head: TableHead) -> bool:
 _COUPONS = TableKind(
     code="coupons",
     label="coupons",
-    meanings=known_meanings("serial", "load", "geometry", *_RESULTS, "area", "mix", "failure_mode", "tested_at"),
+    meanings=known_meanings(
+        "serial", "load", "geometry", *_RESULTS, "area", "mix", "failure_mode", "tested_at", "purpose", "process"
+    ),
     needs=((*_RESULTS, "load"),),
     complete=_unnamed_serial,
     foreign=_is_a_curve,
@@ -100,6 +106,7 @@ def read_coupons(data: bytes, options: Options = NO_OPTIONS) -> CouponFile:
     """Read a table of coupons, tested or not."""
     table = FileTable(data, _COUPONS, options)
     _prefer_the_maximum(table)
+    _leave_out_other_process(table)
     _ask_for_a_result(table)
     rows = list_rows(table, "serial", with_requirements=True)
     _doubt_a_constant(table)
@@ -136,6 +143,8 @@ def _coupon(cells: Cells, row: Row, tested_at: datetime | None) -> CouponRow:
         mix=cells.optional_text(row, "mix"),
         failure_mode=cells.word(row, "failure_mode"),
         tested_at=tested_at,
+        purpose=cells.word(row, "purpose"),
+        process=cells.optional_text(row, "process"),
     )
 
 
@@ -151,6 +160,17 @@ def _prefer_the_maximum(table: FileTable) -> None:
         else:
             noun = _RESULT_NOUNS[name]
             table.notes.append(f"Used {title}, a value at break, because the file has no maximum {noun}.")
+
+
+def _leave_out_other_process(table: FileTable) -> None:
+    """Leave out a column headed "Process" that holds a lab's own words, and no name such as `pad-bonding/1`."""
+    match = table.matches.get("process")
+    if not match or not match.filled or match.rank == HeaderRank.CHOSEN:
+        return
+    cells = (row[match.column] for row in table.found.rows if match.column < len(row))
+    if not any(_PROCESS_NAME.search(normalize("NFKC", cell)) for cell in cells):
+        table.notes.append(f"Left out {table.title('process')}: it names no process, such as pad-bonding/1.")
+        del table.matches["process"]
 
 
 def _doubt_a_constant(table: FileTable) -> None:

@@ -22,7 +22,7 @@ from process.web.api import Endpoint
 from process.web.documents import FaultDocument, fault_document
 from process.web.lists import ListEndpoint
 from process.web.replies import dataclass_reply, document_reply, row_reply
-from process.web.serializers import Body, Code, Text, WholeNumber
+from process.web.serializers import Body, Boolean, Code, Text, WholeNumber
 
 
 class RecipeVersion(row_reply(Recipes)):  # type: ignore[misc]
@@ -70,6 +70,12 @@ class DraftText(Revision):
 class Publication(Revision):
     replaces = WholeNumber(
         required=False, min_value=1, help_text="The current version, if the draft did not come from it."
+    )
+    coupons_carry_over = Boolean(
+        required=False,
+        allow_null=True,
+        help_text="True keeps the process of the version that it replaces or came from, and false begins a new one. "
+        "By default, versions with the same adhesive name and ratio are one process.",
     )
 
 

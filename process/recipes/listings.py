@@ -1,9 +1,10 @@
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 
 from process.recipes.models import Draft, DraftState, Recipe
+from process.recipes.processes import process_names, process_of_version
 from process.web.listing import Column, Listing
 
 
@@ -13,6 +14,7 @@ class Recipes(Listing):
         Column("code", "Recipe", filter=True, link=("recipe", "code", "version")),
         Column("version", "Version", int),
         Column("name", "Name"),
+        Column("process", "Process", filter=True),
         Column("current", "Current", bool, filter=True, tag=True),
         Column("author", "Author", source="author__username", null=True),
         Column("published_by", "Published by", source="published_by__username", null=True),
@@ -23,7 +25,7 @@ class Recipes(Listing):
 
     def rows(self) -> QuerySet[Any]:
         later = Recipe.objects.filter(code=OuterRef("code"), version__gt=OuterRef("version"))
-        return Recipe.objects.annotate(current=~Exists(later))
+        return Recipe.objects.annotate(current=~Exists(later), process=process_of_version(F("pk"), process_names()))
 
 
 class Drafts(Listing):

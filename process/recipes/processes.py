@@ -4,6 +4,11 @@ A process is named for its first version, as in `pad-bonding/1`. A version's pro
 published, and never changes.
 """
 
+from collections import defaultdict
+
+from django.db.models import Case, CharField, Expression, F, Value, When
+from django.db.models.lookups import In
+
 from process.ledger.prepared import PreparedInstances, PreparedValues
 from process.recipes.definition import Adhesive, Definition
 from process.recipes.models import Recipe
@@ -37,12 +42,14 @@ def known_processes() -> list[str]:
     return list(dict.fromkeys(process_names().values()))
 
 
-def share_a_process(version_id: int, other_id: int) -> bool:
-    """Whether two versions are of one process. It makes no query if they are the same version."""
-    if version_id == other_id:
-        return True
-    names = process_names()
-    return names[version_id] == names[other_id]
+def process_of_version(version_id: Expression | F, names: dict[int, str]) -> Expression:
+    """For a query, the process of the version with this id. `names` is from `process_names`."""
+    versions = defaultdict(list)
+    for pk, name in names.items():
+        versions[name].append(pk)
+    *older, newest = versions or [""]
+    cases = [When(In(version_id, versions[name]), then=Value(name)) for name in older]
+    return Case(*cases, default=Value(newest), output_field=CharField())
 
 
 def process_begun_by(code: str, version: int) -> str:

@@ -13,6 +13,7 @@ from process.recipes.downloads import version_file
 from process.recipes.exchange import MOST_BYTES, as_data, decode_recipe
 from process.recipes.listings import Drafts, Recipes
 from process.recipes.models import Draft, DraftState, Recipe
+from process.recipes.processes import process_names
 from process.recipes.services import current_version, find_version
 from process.rules.roles import May
 from process.web.forms import ActionPage, CodeField
@@ -60,9 +61,13 @@ def recipe_page(request: HttpRequest, code: str, version: int) -> HttpResponse:
     before = Recipe.objects.filter(code=recipe.code, version=version - 1).first()
     if before is None and draft:
         before = draft.based_on
+    names = process_names()
+    fellows = [pk for pk, name in names.items() if name == names[recipe.pk] and pk != recipe.pk]
     context = {
         "title": str(recipe),
         "recipe": recipe,
+        "process": names[recipe.pk],
+        "same_process": Recipe.objects.filter(pk__in=fellows).order_by("pk"),
         "current": current_version(recipe.code),
         "draft": draft,
         "before": before,

@@ -20,6 +20,11 @@ NEVER_COUNTED = (TRIAL, AGED)
 AGREEMENT = 0.01
 
 
+def purpose_of(stated: str | None, has_mix: bool) -> str:
+    """A coupon's purpose: the one that was stated, or else the default."""
+    return stated or (WITNESS if has_mix else QUALIFICATION)
+
+
 def strength_of(strength_mpa: float | None, peak_load_n: float | None, area_mm2: float | None) -> float | None:
     """The strength as given, or else load over area. Where there are both, they must agree."""
     derived = peak_load_n / area_mm2 if peak_load_n and area_mm2 else None

@@ -1,4 +1,4 @@
-"""The routes of lots, instruments and mixes. They belong to no fleet, so a token limited to fleets is refused."""
+"""The routes of lots and instruments. They belong to no fleet, so a token limited to fleets is refused."""
 
 from typing import Any, ClassVar
 
@@ -12,12 +12,12 @@ from process.attachments.api import SubjectFiles
 from process.ledger.coded import find
 from process.rules.roles import May
 from process.supplies import services
-from process.supplies.listings import Calibrations, Instruments, Lots, Mixes
-from process.supplies.models import Instrument, Lot, LotMaterial, Mix
+from process.supplies.listings import Calibrations, Instruments, Lots
+from process.supplies.models import Instrument, Lot, LotMaterial
 from process.web.api import Endpoint
 from process.web.lists import ListEndpoint
 from process.web.replies import row_reply
-from process.web.serializers import Body, Code, Day, Moment, Number, Reason, Text
+from process.web.serializers import Body, Code, Day, Reason, Text
 
 
 class NewLot(Body):
@@ -25,6 +25,12 @@ class NewLot(Body):
     material = serializers.ChoiceField(LotMaterial.values)
     expires_on = Day(help_text="The last day on which it is good, in the site's zone.")
     description = Text(max_length=200, required=False, allow_blank=True)
+    product = Text(
+        max_length=200,
+        required=False,
+        allow_blank=True,
+        help_text="For an adhesive, its name in the recipe. A bond of another adhesive meets the gate `wrong_product`.",
+    )
 
 
 class LotList(ListEndpoint):
@@ -73,6 +79,9 @@ class LotCorrection(Reason):
     )
     expires_on = Day(required=False, help_text="Work already recorded keeps its verdict.")
     description = Text(max_length=200, required=False, allow_blank=True)
+    product = Text(
+        max_length=200, required=False, allow_blank=True, help_text="Work already recorded keeps its verdict."
+    )
 
 
 class CorrectLot(Endpoint):
@@ -163,32 +172,3 @@ class InstrumentFiles(SubjectFiles):
 
     def subject(self, code: str) -> tuple[Instrument, None]:
         return find(Instrument, code), None
-
-
-class NewMix(Body):
-    code = Code()
-    lot = Code(help_text="An adhesive lot.")
-    base_g = Number(min_value=services.LEAST_WEIGHT_G)
-    accelerator_g = Number(min_value=services.LEAST_WEIGHT_G)
-    mixed_at = Moment(required=False, allow_null=True, help_text="The default is now.")
-    recipe = Code(required=False, help_text="Gives the ratio and the work life. The default is `pad-bonding`.")
-
-
-class MixList(ListEndpoint):
-    """Mixes: pots of adhesive. One that is off ratio, or from a bad lot, is stored, and no bond can use it."""
-
-    listing = Mixes()
-    permission = May.RECORD_MIXES
-
-    @extend_schema(request=NewMix, responses={201: row_reply(Mixes)})
-    def post(self, request: Request) -> Response:
-        mix = services.add_mix(**self.body(NewMix), actor=self.actor)
-        return Response(self.listing.one(mix.pk), status=201)
-
-
-class MixDetail(Endpoint):
-    """One mix."""
-
-    @extend_schema(responses=row_reply(Mixes))
-    def get(self, request: Request, code: str) -> Response:
-        return Response(Mixes().one(find(Mix, code).pk))

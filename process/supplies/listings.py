@@ -16,6 +16,7 @@ class Lots(Listing):
     columns = (
         Column("code", "Lot", link=("lot",)),
         Column("material", "Material", filter=True, choices=LotMaterial.values),
+        Column("product", "Product"),
         Column("description", "Description"),
         Column("expires_on", "Good through", date),
         Column("state", "State", filter=True, choices=LotState.values, tag=True),
@@ -23,7 +24,7 @@ class Lots(Listing):
         Column("quarantine_reason"),
         Column("simulated", "Data", bool, tag=True),
     )
-    search = ("code", "description")
+    search = ("code", "product", "description")
 
     def rows(self) -> QuerySet[Any]:
         return Lot.objects.annotate(
@@ -68,33 +69,14 @@ class Calibrations(Listing):
         return Calibration.objects.all()
 
 
-class Mixes(Listing):
-    name = "Mix"
-    columns = (
-        Column("code", "Mix", link=("mix",)),
-        Column("lot", "Lot", source="lot__code", filter="lot__key", link=("lot",)),
-        Column("base_g", "Base, g", float),
-        Column("accelerator_g", "Accelerator, g", float),
-        Column("mixed_at", "Mixed", datetime),
-        Column("usable_until", type=datetime),
-        Column("in_ratio", type=bool),
-        Column("state", "State", filter=True, choices=MixState.values, tag=True),
-        Column("recipe", source="recipe__code"),
-        Column("by", "By", source="by__username", filter="by__key"),
-        Column("entered_at", type=datetime),
-        Column("simulated", "Data", bool, tag=True),
-    )
-    search = ("code", "lot__code")
-    time = "mixed_at"
-    ordering = "-mixed_at"
-
-    def rows(self) -> QuerySet[Any]:
-        return Mix.objects.annotate(
-            state=Case(
-                When(lot__quarantined=True, then=Value(MixState.QUARANTINED)),
-                When(in_ratio=False, then=Value(MixState.OFF_RATIO)),
-                When(usable_until__lt=timezone.now(), then=Value(MixState.EXPIRED)),
-                When(lot__expires_on__lt=timezone.localdate(), then=Value(MixState.EXPIRED)),
-                default=Value(MixState.USABLE),
-            )
+def mixes_with_state() -> QuerySet[Any]:
+    """Every mix, with its `state` now."""
+    return Mix.objects.annotate(
+        state=Case(
+            When(lot__quarantined=True, then=Value(MixState.QUARANTINED)),
+            When(in_ratio=False, then=Value(MixState.OFF_RATIO)),
+            When(usable_until__lt=timezone.now(), then=Value(MixState.EXPIRED)),
+            When(lot__expires_on__lt=timezone.localdate(), then=Value(MixState.EXPIRED)),
+            default=Value(MixState.USABLE),
         )
+    )

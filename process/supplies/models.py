@@ -5,8 +5,9 @@ from process.ledger.coded import Coded
 from process.ledger.constraints import one_of
 from process.ledger.models import Evidence
 from process.people.models import User
+from process.recipes.definition import Adhesive
 from process.recipes.models import Recipe
-from process.rules.inputs import CODE_LENGTH
+from process.rules.inputs import CODE_LENGTH, fold
 
 
 class LotMaterial(models.TextChoices):
@@ -36,6 +37,10 @@ class Lot(Coded):
 
     def __str__(self) -> str:
         return self.code
+
+    def names_other_product(self, adhesive: Adhesive) -> bool:
+        """Whether the lot says that it is something other than this adhesive. One with no `product` does not."""
+        return bool(self.product) and fold(self.product) != fold(adhesive.name)
 
 
 class Instrument(Coded):

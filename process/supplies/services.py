@@ -6,6 +6,7 @@ Correcting a mix judges its bonds again, so that is in `process.travelers.servic
 from datetime import date, datetime, timedelta
 from typing import TypedDict
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from process.ledger import services as ledger
@@ -22,13 +23,16 @@ LEAST_WEIGHT_G = 0.001
 
 
 @ledger.writing()
-def add_lot(*, code: str, material: str, expires_on: date, description: str = "", actor: User) -> Lot:
+def add_lot(
+    *, code: str, material: str, expires_on: date, description: str = "", product: str = "", actor: User
+) -> Lot:
     require(actor, May.MANAGE_SUPPLIES)
     lot = Lot(
         **claim_code(Lot, "code", code),
         material=material,
         expires_on=expires_on,
         description=description,
+        product=product,
         simulated=actor.demo,
     )
     ledger.store(lot)
@@ -82,11 +86,14 @@ def correct_lot(
     material: str | None = None,
     expires_on: date | None = None,
     description: str | None = None,
+    product: str | None = None,
     actor: User,
 ) -> Lot:
-    """Correct what was mistyped for a lot. Work already recorded keeps its verdict on the expiry."""
+    """Correct what was mistyped for a lot. Work already recorded keeps its verdict on the expiry and product."""
     require(actor, May.MANAGE_SUPPLIES)
-    changed = store_correction(lot, reason, actor, material=material, expires_on=expires_on, description=description)
+    changed = store_correction(
+        lot, reason, actor, material=material, expires_on=expires_on, description=description, product=product
+    )
     if "material" in changed:
         if mix := lot.mixes.order_by("pk").first():
             raise Conflict(f"Mix {mix} was made from {lot}. First correct its lot.", field="material", code="in_use")
@@ -153,13 +160,17 @@ def add_mix(
     accelerator_g: float,
     mixed_at: datetime | None = None,
     recipe: str = SHIPPED,
+    recipe_version: int | None = None,
     actor: User,
 ) -> Mix:
-    """Record a mix. One that is off ratio, or from a bad lot, is a true reading: the bond's gate stops it."""
+    """Record a mix. One that is off ratio, or from a bad lot, is a true reading: the bond's gate stops it.
+
+    A `recipe_version` settles its process. Without one, its first bond does.
+    """
     require(actor, May.RECORD_MIXES)
-    version = newest_version(recipe)
-    columns = mix_columns(version, lot, base_g, accelerator_g, mixed_at)
-    mix = Mix(**claim_code(Mix, "code", code), **columns, recipe=version, by=actor, simulated=actor.demo)
+    versions = Recipe.objects.filter(code=newest_version(recipe).code)
+    columns = mix_columns(versions, recipe_version, lot, base_g, accelerator_g, mixed_at)
+    mix = Mix(**claim_code(Mix, "code", code), **columns, by=actor, simulated=actor.demo)
     ledger.store(mix)
     data = {"lot": mix.lot.code, "in_ratio": mix.in_ratio}
     ledger.append("mix.added", actor=actor, subject=mix, rows=[mix], data=data)
@@ -170,6 +181,8 @@ class MixColumns(TypedDict):
     """The columns of a mix that a correction may change."""
 
     lot: Lot
+    recipe: Recipe
+    names_version: bool
     base_g: float
     accelerator_g: float
     mixed_at: datetime
@@ -177,8 +190,15 @@ class MixColumns(TypedDict):
     in_ratio: bool
 
 
-def mix_columns(recipe: Recipe, lot: str, base_g: float, accelerator_g: float, mixed_at: datetime | None) -> MixColumns:
-    """What was entered for a mix, checked, and what follows from it."""
+def mix_columns(
+    versions: QuerySet[Recipe],
+    named_version: int | None,
+    lot: str,
+    base_g: float,
+    accelerator_g: float,
+    mixed_at: datetime | None,
+) -> MixColumns:
+    """What was entered for a mix, checked, and what follows from it. `versions` are those of its recipe."""
     adhesive_lot = find(Lot, lot, field="lot")
     if adhesive_lot.material != LotMaterial.ADHESIVE:
         raise Invalid(f"Lot {adhesive_lot} is {adhesive_lot.material}, not adhesive.", field="lot")
@@ -186,15 +206,41 @@ def mix_columns(recipe: Recipe, lot: str, base_g: float, accelerator_g: float, m
         if clean_number(weight, field) < LEAST_WEIGHT_G:
             raise Invalid(f"Give a weight of at least {LEAST_WEIGHT_G} g.", field=field)
     mixed_at = clean_past(mixed_at, "mixed_at")
+    if named_version is None:
+        recipe = _likeliest_version(versions, adhesive_lot, base_g, accelerator_g)
+    else:
+        recipe = _named_version(versions, named_version)
     adhesive = recipe.definition.adhesive
     return {
         "lot": adhesive_lot,
+        "recipe": recipe,
+        "names_version": named_version is not None,
         "base_g": base_g,
         "accelerator_g": accelerator_g,
         "mixed_at": mixed_at,
         "usable_until": mixed_at + timedelta(minutes=adhesive.work_life_minutes),
         "in_ratio": adhesive.in_ratio(base_g, accelerator_g),
     }
+
+
+def _named_version(versions: QuerySet[Recipe], number: int) -> Recipe:
+    if version := versions.filter(version=number).first():
+        return version
+    newest = versions.latest("version")
+    raise Invalid(
+        f"There is no version {number} of {newest.code}. The newest is {newest.version}.", field="recipe_version"
+    )
+
+
+def _likeliest_version(versions: QuerySet[Recipe], lot: Lot, base_g: float, accelerator_g: float) -> Recipe:
+    """The newest version whose ratio the weights meet, or else the newest.
+
+    Of those that they meet, one whose adhesive the lot is comes first.
+    """
+    newest_first = list(versions.order_by("-version"))
+    met = [version for version in newest_first if version.definition.adhesive.in_ratio(base_g, accelerator_g)]
+    of_lot = [version for version in met if not lot.names_other_product(version.definition.adhesive)]
+    return (of_lot or met or newest_first)[0]
 
 
 def suggest_mix_code() -> str:

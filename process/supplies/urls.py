@@ -17,9 +17,7 @@ urlpatterns = [
     path("instruments/<code:code>/calibrate/", instruments.CalibratePage.as_view(), name="instrument-calibrate"),
     path("instruments/<code:code>/correct/", instruments.CorrectInstrumentPage.as_view(), name="instrument-correct"),
     path("instruments/<code:code>/attach/", instruments.InstrumentAttachPage.as_view(), name="instrument-attach"),
-    path("mixes/", mixes.MixesPage.as_view(), name="mixes"),
     path("mixes/new", mixes.NewMixPage.as_view(), name="mix-new"),
-    path("mixes/<code:code>/", mixes.mix_page, name="mix"),
     path("api/v1/lots/", api.LotList.as_view(), name="api-lots"),
     path("api/v1/lots/<code:code>/", api.LotDetail.as_view(), name="api-lot"),
     path("api/v1/lots/<code:code>/quarantine/", api.Quarantine.as_view(), name="api-lot-quarantine"),
@@ -37,6 +35,4 @@ urlpatterns = [
         api.CorrectInstrument.as_view(),
         name="api-instrument-corrections",
     ),
-    path("api/v1/mixes/", api.MixList.as_view(), name="api-mixes"),
-    path("api/v1/mixes/<code:code>/", api.MixDetail.as_view(), name="api-mix"),
 ]

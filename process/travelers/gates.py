@@ -10,12 +10,15 @@ from django.utils import timezone
 from process.ledger.coded import Coded, find, with_keys
 from process.people.models import User
 from process.qualifications.validity import is_qualified
-from process.recipes.definition import Adhesive, Step
+from process.recipes.definition import Step
+from process.recipes.models import Recipe
+from process.recipes.processes import process_names
 from process.rules import wording
 from process.rules.errors import Conflict, Fault, Invalid
 from process.rules.inputs import CODE_LENGTH, fold
 from process.supplies.models import Instrument, Lot, Mix
 from process.travelers.history import History
+from process.travelers.mix_processes import settled_version
 from process.travelers.progress import outcomes_that_allow
 from process.travelers.states import StepState
 
@@ -105,9 +108,16 @@ def instrument_gates(instrument: Instrument, at: datetime) -> Iterator[Fault]:
         yield Fault(message, "instruments", code="instrument_overdue", about=instrument.code)
 
 
-def mix_gates(mix: Mix, adhesive: Adhesive, at: datetime) -> Iterator[Fault]:
-    """The closed gates of a mix. Each is about the mix, except those of its lot, which are about the lot."""
-    yield from lot_gates(mix.lot, at, "mix")
+def mix_gates(mix: Mix, version: Recipe, at: datetime) -> Iterator[Fault]:
+    """The closed gates of a mix, for a traveler on this version.
+
+    Each is about the mix, except those of its lot, which are about the lot.
+    """
+    adhesive, lot = version.definition.adhesive, mix.lot
+    yield from lot_gates(lot, at, "mix")
+    if lot.names_other_product(adhesive):
+        message = f"Lot {lot} is {lot.product}, and {version} calls for {adhesive.name}. Make a mix of that."
+        yield Fault(message, "mix", code="wrong_product", about=lot.code)
     if not adhesive.in_ratio(mix.base_g, mix.accelerator_g):
         error_pct = round(adhesive.ratio_error_pct(mix.base_g, mix.accelerator_g), 1)
         message = f"Mix {mix} is off ratio by {error_pct:+.1f} %, and ±{adhesive.ratio_tolerance_pct:g} % is allowed."
@@ -118,11 +128,21 @@ def mix_gates(mix: Mix, adhesive: Adhesive, at: datetime) -> Iterator[Fault]:
         minute = end.replace(second=0, microsecond=0)
         message = f"Mix {mix} passed its {adhesive.work_life_minutes:g}-minute work life at {wording.moment(end)}."
         yield Fault(f"{message} Make a new mix.", "mix", code="mix_expired", about=mix.code, facts=(minute,))
+    yield from _process_gates(mix, version)
 
 
-def supply_gates(
-    step: Step, adhesive: Adhesive, supplies: Supplies, at: datetime, fields: Collection[str]
-) -> list[Fault]:
+def _process_gates(mix: Mix, version: Recipe) -> Iterator[Fault]:
+    """A mix serves one process, so that its coupons speak for all of its pads."""
+    settled = settled_version(mix)
+    if settled is None or settled == version.pk:
+        return
+    names = process_names()
+    if names[settled] != names[version.pk]:
+        message = f"Mix {mix} is of process {names[settled]}, and this segment follows {names[version.pk]}."
+        yield Fault(f"{message} Make a new mix.", "mix", code="other_process", about=mix.code)
+
+
+def supply_gates(step: Step, version: Recipe, supplies: Supplies, at: datetime, fields: Collection[str]) -> list[Fault]:
     """The closed gates of the supplies that were named, and one for each that the step needs and was not.
 
     `fields` are the keys that have a value, on which the need for an instrument can depend.
@@ -132,7 +152,7 @@ def supply_gates(
     if mix := supplies.mix:
         if at < mix.mixed_at:
             raise Invalid(f"Mix {mix} was made at {wording.moment(mix.mixed_at)}, after this work.", field="mix")
-        faults += mix_gates(mix, adhesive, at)
+        faults += mix_gates(mix, version, at)
     return [*faults, *_missing_supplies(step, supplies, fields)]
 
 

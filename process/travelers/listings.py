@@ -5,6 +5,10 @@ from typing import Any, ClassVar
 from django.db.models import QuerySet
 
 from process.fleets.models import Segment
+from process.recipes.processes import process_names
+from process.supplies.listings import mixes_with_state
+from process.supplies.states import MixState
+from process.travelers.mix_processes import process_of_mix
 from process.travelers.states import TravelerStatus
 from process.web.listing import Column, Listing
 
@@ -35,3 +39,32 @@ class FleetSegments(Segments):
     columns = tuple(
         replace(column, label="") if column.key in ("fleet", "simulated") else column for column in Segments.columns
     )
+
+
+class Mixes(Listing):
+    """Mixes. `recipe_version` is the one that judged the ratio: the mix's own if `names_version`."""
+
+    name = "Mix"
+    columns = (
+        Column("code", "Mix", link=("mix",)),
+        Column("lot", "Lot", source="lot__code", filter="lot__key", link=("lot",)),
+        Column("base_g", "Base, g", float),
+        Column("accelerator_g", "Accelerator, g", float),
+        Column("mixed_at", "Mixed", datetime),
+        Column("usable_until", type=datetime),
+        Column("in_ratio", type=bool),
+        Column("state", "State", filter=True, choices=MixState.values, tag=True),
+        Column("recipe", source="recipe__code"),
+        Column("recipe_version", type=int, source="recipe__version"),
+        Column("names_version", type=bool),
+        Column("process", "Process", filter=True),
+        Column("by", "By", source="by__username", filter="by__key"),
+        Column("entered_at", type=datetime),
+        Column("simulated", "Data", bool, tag=True),
+    )
+    search = ("code", "lot__code")
+    time = "mixed_at"
+    ordering = "-mixed_at"
+
+    def rows(self) -> QuerySet[Any]:
+        return mixes_with_state().annotate(process=process_of_mix(process_names()))

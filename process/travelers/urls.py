@@ -19,6 +19,8 @@ urlpatterns = [
         "segments/<code:serial>/records/<id:record>/attach/", records.RecordAttachPage.as_view(), name="record-attach"
     ),
     path("fleets/<code:code>/segments/", segments.FleetSegmentsPage.as_view(), name="fleet-segments"),
+    path("mixes/", mixes.MixesPage.as_view(), name="mixes"),
+    path("mixes/<code:code>/", mixes.mix_page, name="mix"),
     path("mixes/<code:code>/correct/", mixes.CorrectMixPage.as_view(), name="mix-correct"),
     path("api/v1/", include("process.travelers.api.urls")),
 ]

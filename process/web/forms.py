@@ -1,6 +1,7 @@
 """Form fields for people's typing, and the page that takes a form to a service."""
 
 import secrets
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from django import forms
@@ -8,7 +9,9 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
 from django.utils.cache import add_never_cache_headers
+from django.utils.safestring import SafeString
 from django.views.generic import FormView
 
 from process.rules.errors import Conflict, Invalid, Refusal
@@ -42,6 +45,19 @@ class CodeField(forms.CharField):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(max_length=CODE_LENGTH, **kwargs)
+
+
+class OfferingInput(forms.TextInput):
+    """A box for a scanned or typed code or name, which also lists the likely ones."""
+
+    def __init__(self, codes: Sequence[str]) -> None:
+        super().__init__(CodeField.widget.attrs)
+        self.codes = codes
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        list_id = f"offers-{name}"
+        box = super().render(name, value, {**(attrs or {}), "list": list_id}, renderer)
+        return render_to_string("web/offering_input.html", {"box": box, "list_id": list_id, "codes": self.codes})
 
 
 class NoteField(forms.CharField):

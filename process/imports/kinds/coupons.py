@@ -8,8 +8,10 @@ from typing import Any
 from django import forms
 from django.urls import reverse
 
+from process.coupons.changes import CouponOutcome
 from process.coupons.entries import CouponEntry
-from process.coupons.models import Coupon
+from process.coupons.models import PURPOSE_CHOICES, Coupon
+from process.coupons.new_lots import mixes_of_new_lots
 from process.coupons.review import MOST_COUPONS, review_entries
 from process.coupons.services import CouponBatch, record_coupons
 from process.fleets.models import Fleet
@@ -19,15 +21,16 @@ from process.imports.sources import SourceFile
 from process.imports.uploads import Upload
 from process.people.models import User
 from process.readers import FileReading, Options, read_coupons
+from process.recipes.processes import known_processes
 from process.rules.errors import TooLarge
 from process.rules.roles import May
 from process.rules.specimens import GEOMETRIES, LOADS
-from process.web.forms import CodeField, NoteField, NumberField
+from process.web.forms import CodeField, NoteField, NumberField, OfferingInput
 from process.web.shapes import FormValues
 
 MOST_WARNINGS = 20
 # What may be typed once, for the coupons that lack it.
-_FILLS = ("load", "geometry", "area_mm2", "mix")
+_FILLS = ("load", "geometry", "area_mm2", "mix", "purpose", "process")
 _LABELS = {
     "serial": "Serial",
     "outcome": "Becomes",
@@ -39,6 +42,8 @@ _LABELS = {
     "mix": "Mix",
     "failure_mode": "Failure mode",
     "tested_at": "Tested",
+    "purpose": "Purpose",
+    "process": "Process",
 }
 
 
@@ -56,8 +61,10 @@ class CouponImporter(Importer):
             "geometry": choice("Geometry", GEOMETRIES, lacking),
             "area_mm2": NumberField(label="Bonded area, mm²", required=False),
             "mix": CodeField(label="Mix", required=False),
+            "purpose": choice("Purpose", dict(PURPOSE_CHOICES), lacking),
+            "process": CodeField(label="Process", required=False, widget=OfferingInput(known_processes())),
             **self.naming_fields(uploads),
-            "confirm_units": TickField("Queried strengths are right, and no unit slip"),
+            "confirm_units": TickField("Queried strengths are right, and no slip"),
             "reason": NoteField(label="Reason to correct results that differ from the record", required=False),
         }
 
@@ -76,22 +83,38 @@ class CouponImporter(Importer):
             shown = {**vars(entry), "outcome": "fault"}
             if change := changes.get(entry.row):
                 mix = change.values["mix"]
-                shown |= {**change.values, "mix": mix.code if mix else None, "outcome": change.outcome}
+                shown |= {**change.values, **change.origin, "mix": mix.code if mix else None, "outcome": change.outcome}
             self.preview.rows.append({key: shown[key] for key in self.preview.labels})
 
     def rehearse(self, actor: User) -> None:
-        self.reviewed.refuse(correcting=bool(self.reason), confirm_units=self.confirmed)
+        self.reviewed.refuse(correcting=bool(self.reason), confirm_units=self.confirmed, query_tenfold=self.is_watched)
         self.preview.summary = _summary([change.outcome for change in self.reviewed.changes])
-        for fault in (*self.reviewed.conflicts, *self.reviewed.queries)[:MOST_WARNINGS]:
+        for fault in (*self.reviewed.conflicts, *self.reviewed.queries, *self.reviewed.tenfold_queries)[:MOST_WARNINGS]:
             [warning] = fault.facts
             self.preview.warnings.append(str(replace(fault, message=str(warning))))
+        self._suggest_lot_acceptance()
+
+    def _suggest_lot_acceptance(self) -> None:
+        unstated = [change for change in self.reviewed.changes if change.values["purpose"] is None]
+        mixes = {change.values["mix"] for change in unstated if change.outcome != CouponOutcome.UNCHANGED}
+        of_new_lots = mixes_of_new_lots().filter(pk__in=[mix.pk for mix in mixes if mix])
+        for lot in sorted(set(of_new_lots.values_list("lot__code", flat=True)))[:MOST_WARNINGS]:
+            self.preview.warnings.append(
+                f"Lot {lot} has bonded no pad yet, and its coupons here would be witnesses. "
+                "If they test the lot, give them the purpose lot acceptance."
+            )
 
     def corrects(self) -> bool:
         return bool(self.reason and review_entries(self.fleet, self.entries).conflicts)
 
     def store(self, actor: User) -> StoredImport:
         batch = record_coupons(
-            fleet=self.fleet, entries=self.entries, reason=self.reason, confirm_units=self.confirmed, actor=actor
+            fleet=self.fleet,
+            entries=self.entries,
+            reason=self.reason,
+            confirm_units=self.confirmed,
+            query_tenfold=self.is_watched,
+            actor=actor,
         )
         address = reverse("fleet-coupons", args=[self.fleet.code])
         return StoredImport(_summary(batch.outcomes), address, self.evidence(batch), {"coupons": batch.counts})

@@ -92,6 +92,8 @@ class CurvesImporter(CouponImporter):
             load=values.get("load"),
             geometry=values.get("geometry"),
             mix=values.get("mix"),
+            purpose=values.get("purpose"),
+            process=values.get("process"),
             peak_load_n=peak,
             area_mm2=area,
             row=row,

@@ -70,6 +70,7 @@ class Importer:
         self.fleet = fleet
         self.segment: Segment | None = None
         self.step_key = ""
+        self.is_watched = False  # by a person at the preview page, who can be asked more than a program can
         self.preview = Preview()
 
     @property

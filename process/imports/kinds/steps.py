@@ -8,7 +8,7 @@ from django import forms
 from django.urls import reverse
 from django.utils import timezone
 
-from process.imports.choices import CodesField, OfferingInput, choice
+from process.imports.choices import CodesField, choice
 from process.imports.kinds.importer import Importer, StoredImport
 from process.imports.sources import SourceFile
 from process.imports.uploads import Upload
@@ -23,7 +23,7 @@ from process.travelers.services.recording import StoredWork, record_step
 from process.travelers.states import StepState
 from process.travelers.step_form.form import DEVIATION, TIME, StepArguments, StepForm, pads_to_repeat
 from process.travelers.step_form.labels import field_heading, window_words
-from process.web.forms import CodeField, MomentField, NoteField, NumberField
+from process.web.forms import CodeField, MomentField, NoteField, NumberField, OfferingInput
 
 VALUE = "value."
 _NEXT_FIRST = (StepState.READY, StepState.WAITING, StepState.DONE)
@@ -71,7 +71,7 @@ class StepImporter(Importer):
     def fields(self, uploads: Sequence[Upload]) -> dict[str, forms.Field]:
         fields: dict[str, forms.Field] = {}
         for box in self.form.gated_supplies:
-            usable = [offer.code for offer in box.offers(self.history.recipe.adhesive, timezone.now())]
+            usable = [offer.code for offer in box.offers(self.history.traveler.recipe, timezone.now())]
             about = f"Usable now: {wording.listed(usable)}." if usable else "None is usable now."
             fields[box.name] = CodeField(label=box.label, required=False, help_text=about, widget=OfferingInput(usable))
         for field in self.step.entered:

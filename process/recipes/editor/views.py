@@ -15,6 +15,7 @@ from process.recipes.editor.parts import DraftPart, address_of, find_part
 from process.recipes.exchange import to_toml
 from process.recipes.formulas import FORMULAS
 from process.recipes.models import Draft
+from process.recipes.processes import inherited_process, process_begun_by, process_of
 from process.recipes.review import DraftReview, review
 from process.recipes.services import current_version
 from process.recipes.views import definition_context
@@ -184,6 +185,28 @@ class DiscardPage(DraftAction):
 
 class PublishForm(RevisionForm):
     replaces = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    coupons_carry_over = forms.TypedChoiceField(
+        label="Do the coupons made so far speak for this version?",
+        widget=forms.RadioSelect,
+        required=False,
+        coerce=lambda word: word == "true",
+        empty_value=None,
+    )
+
+
+def _process_choices(definition: Definition, draft: Draft, own: str) -> list[tuple[str, str]]:
+    """The processes that a draft may have, each with the `coupons_carry_over` that gives it. The default is first."""
+    words_by_process = {inherited_process(definition, draft.based_on): ""}
+    if draft.based_on or current_version(definition.code):
+        words_by_process.setdefault(inherited_process(definition, draft.based_on, True), "true")
+    words_by_process.setdefault(None, "false")
+    choices = []
+    for process, word in words_by_process.items():
+        if process:
+            choices.append((word, f"Yes. It makes the same bond as process {process}, and shares its coupons."))
+        else:
+            choices.append((word, f"No. It begins process {own}, which needs coupons of its own."))
+    return choices
 
 
 class PublishPage(DraftAction):
@@ -204,8 +227,21 @@ class PublishPage(DraftAction):
         next_version = current.version + 1 if current else 1
         self.title = f"Review {self.draft.code} v{next_version}"
         self.submit = f"Publish revision {self.draft.revision}"
-        self.extra_context |= definition_context(found.definition) | {"comparisons": _comparisons(self.draft, found)}
+        own_process = process_begun_by(self.draft.code, next_version)
+        self.process_choices = _process_choices(found.definition, self.draft, own_process)
+        self.extra_context |= definition_context(found.definition) | {
+            "comparisons": _comparisons(self.draft, found),
+            "inherited_process": inherited_process(found.definition, self.draft.based_on),
+            "own_process": own_process,
+        }
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        form.fields["coupons_carry_over"].choices = self.process_choices
+        return form
 
     def act(self, values: FormValues) -> tuple[str, str]:
         recipe = drafts.publish_draft(draft=self.draft, **values, actor=self.actor)
-        return reverse("recipe", args=[recipe.code, recipe.version]), f"Published {recipe}."
+        return reverse(
+            "recipe", args=[recipe.code, recipe.version]
+        ), f"Published {recipe}, in process {process_of(recipe)}."

@@ -1,4 +1,4 @@
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
@@ -7,13 +7,14 @@ from django.urls import reverse
 
 from process.attachments.views import AttachPage
 from process.ledger.coded import find
+from process.recipes.models import Recipe
 from process.rules.roles import May
 from process.supplies import services
-from process.supplies.listings import Lots, Mixes
+from process.supplies.listings import Lots, mixes_with_state
 from process.supplies.models import Lot, LotMaterial
 from process.supplies.views.certificates import attach_certificate, certificate_field
 from process.supplies.views.changes import changes_of
-from process.web.forms import ActionPage, CodeField, DayField, ReasonForm
+from process.web.forms import ActionPage, CodeField, DayField, OfferingInput, ReasonForm
 from process.web.lists import ListPage
 from process.web.shapes import Context, FormValues
 
@@ -38,7 +39,7 @@ def lot_page(request: HttpRequest, code: str) -> HttpResponse:
         "kind": "lot",
         "supply": lot,
         "changes": changes_of(lot),
-        "mixes": Mixes().rows().filter(lot=lot).order_by("-mixed_at")[:MIXES_SHOWN],
+        "mixes": mixes_with_state().filter(lot=lot).order_by("-mixed_at")[:MIXES_SHOWN],
     }
     return render(request, "supplies/lot.html", context)
 
@@ -47,8 +48,18 @@ class NewLotForm(forms.Form):
     code = CodeField(help_text="The maker's lot number, or your own. Fixed from now on.")
     material = forms.ChoiceField(choices=[("", "Choose…"), *((name, name) for name in LotMaterial.values)])
     expires_on = DayField(help_text="It is good through the end of this day.")
-    description = forms.CharField(max_length=200, required=False, help_text="Maker and product.")
+    product = forms.CharField(
+        max_length=200,
+        required=False,
+        help_text="For an adhesive, choose its name in the recipe. A bond that calls for another is then stopped.",
+    )
+    description = forms.CharField(max_length=200, required=False, help_text="Maker, pack size and the like.")
     certificate = certificate_field()
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        adhesives = {version.definition.adhesive.name for version in Recipe.objects.all()}
+        self.fields["product"].widget = OfferingInput(sorted(adhesives))
 
 
 class NewLotPage(ActionPage):
@@ -97,14 +108,14 @@ class CorrectLotPage(ActionPage):
     form_class = LotCorrectionForm
     intro = (
         "The old values and your reason stay on record. Work already recorded keeps its verdict: "
-        "if the lot was used after its true expiry, trace it and hold what it touched."
+        "if the lot was used after its true expiry, or as another product, trace it and hold what it touched."
     )
     submit = "Record the correction"
 
     def load(self, code: str) -> None:
         self.lot = find(Lot, code)
         self.title = f"Correct lot {self.lot}"
-        self.initial = {name: getattr(self.lot, name) for name in ("material", "expires_on", "description")}
+        self.initial = {name: getattr(self.lot, name) for name in ("material", "expires_on", "product", "description")}
 
     def act(self, values: FormValues) -> tuple[str, str]:
         lot = services.correct_lot(lot=self.lot, **values, actor=self.actor)

@@ -1,55 +1,23 @@
 from typing import Any
 
 from django import forms
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.urls import reverse
-from django.utils import timezone
 
-from process.ledger.coded import find
 from process.recipes.models import Recipe
-from process.recipes.services import SHIPPED, newest_version
+from process.recipes.processes import process_names
+from process.recipes.services import SHIPPED, find_version, newest_version
 from process.rules.errors import Conflict
 from process.rules.roles import May
 from process.supplies import services
-from process.supplies.listings import Lots, Mixes
+from process.supplies.listings import Lots
 from process.supplies.models import LotMaterial, Mix
 from process.supplies.states import LotState
-from process.supplies.views.changes import changes_of
 from process.web.forms import ActionPage, CodeField, MomentField, NumberField
-from process.web.lists import ListPage
+from process.web.listing import whole_parameter
 from process.web.shapes import Context, FormValues
 
 # Those that expire first get a button. Any other is scanned or typed.
 LOTS_ON_OFFER = 12
-
-
-class MixesPage(ListPage):
-    listing = Mixes()
-    title = "Mixes"
-    empty = "No mix yet. An operator records each pot of adhesive as it is weighed."
-    actions = (("New mix", "mix-new", May.RECORD_MIXES),)
-    template_name = "supplies/list.html"
-
-    def context(self) -> Context:
-        return {"kind": "mix"}
-
-
-def mix_page(request: HttpRequest, code: str) -> HttpResponse:
-    mix = find(Mixes().rows().select_related("lot", "recipe", "by"), code)
-    adhesive = mix.recipe.definition.adhesive
-    context = {
-        "title": f"Mix {mix}",
-        "kind": "mix",
-        "supply": mix,
-        "mix": mix,
-        "changes": changes_of(mix),
-        "adhesive": adhesive,
-        "wanted_g": adhesive.accelerator_g(mix.base_g),
-        "error": f"{adhesive.ratio_error_pct(mix.base_g, mix.accelerator_g):+.2f} %",
-        "lot_expired": mix.lot.expires_on < timezone.localdate(),
-    }
-    return render(request, "supplies/mix.html", context)
 
 
 class MixForm(forms.Form):
@@ -60,8 +28,18 @@ class MixForm(forms.Form):
     mixed_at = MomentField(required=False, help_text="Empty means now.")
 
 
+def _newest_of_each_process(code: str) -> dict[str, int]:
+    """By process, the number of a recipe's newest version in it."""
+    versions = list(Recipe.objects.filter(code=code).order_by("version").values_list("pk", "version"))
+    names = process_names()
+    return {names[pk]: number for pk, number in versions}
+
+
 class NewMixPage(ActionPage):
-    """The form at the scale. `?recipe=` chooses the adhesive, and the default is that of the last mix."""
+    """The form at the scale. `?recipe=` chooses the adhesive, and the default is that of the last mix.
+
+    `?version=` names a version of that recipe, and `?lot=` fills in the lot.
+    """
 
     permission = May.RECORD_MIXES
     form_class = MixForm
@@ -72,15 +50,21 @@ class NewMixPage(ActionPage):
     def load(self) -> None:
         last = Mix.objects.order_by("-pk").values_list("recipe__code", flat=True).first()
         self.recipe = newest_version(self.request.GET.get("recipe") or last or SHIPPED)
+        self.version = None
+        if "version" in self.request.GET:
+            self.version = whole_parameter(self.request.GET, "version", 1, least=1, most=self.recipe.version)
+            self.recipe = find_version(self.recipe.code, self.version)
         self.lots = Lots().rows().filter(material=LotMaterial.ADHESIVE)
         self.usable = list(self.lots.filter(state=LotState.USABLE).order_by("expires_on", "key")[:LOTS_ON_OFFER])
         only_lot = self.usable[0].code if len(self.usable) == 1 else ""
-        self.initial = {"code": services.suggest_mix_code(), "lot": only_lot}
+        self.initial = {"code": services.suggest_mix_code(), "lot": self.request.GET.get("lot") or only_lot}
 
     def get_context_data(self, **kwargs: Any) -> Context:
         return super().get_context_data(
             recipe=self.recipe,
             recipes=Recipe.objects.order_by("code").values_list("code", flat=True).distinct(),
+            version=self.version,
+            versions=_newest_of_each_process(self.recipe.code),
             adhesive=self.recipe.definition.adhesive,
             usable=self.usable,
             lot_states=list(self.lots.exclude(state=LotState.USABLE).values_list("key", "state")),
@@ -89,7 +73,7 @@ class NewMixPage(ActionPage):
 
     def act(self, values: FormValues) -> tuple[str, str]:
         try:
-            mix = services.add_mix(**values, recipe=self.recipe.code, actor=self.actor)
+            mix = services.add_mix(**values, recipe=self.recipe.code, recipe_version=self.version, actor=self.actor)
         except Conflict as taken:
             if taken.code != "duplicate":
                 raise

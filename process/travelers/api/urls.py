@@ -17,5 +17,7 @@ urlpatterns = [
         records.RecordFiles.as_view(),
         name="api-record-attachments",
     ),
+    path("mixes/", mixes.MixList.as_view(), name="api-mixes"),
+    path("mixes/<code:code>/", mixes.MixDetail.as_view(), name="api-mix"),
     path("mixes/<code:code>/corrections/", mixes.CorrectMix.as_view(), name="api-mix-corrections"),
 ]

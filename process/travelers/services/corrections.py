@@ -76,7 +76,7 @@ def correct_record(
         raise Invalid("This changes nothing.")
 
     def closed_gates(used: gates.Supplies, at: datetime, fields: Entered) -> list[Fault]:
-        found = gates.supply_gates(step, history.recipe.adhesive, used, at, {key for _, key in fields})
+        found = gates.supply_gates(step, history.traveler.recipe, used, at, {key for _, key in fields})
         return gates.person_gates(step, row.performed_by, at) + found
 
     already = closed_gates(had, old.performed_at, before)

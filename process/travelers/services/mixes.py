@@ -2,8 +2,11 @@
 
 from datetime import datetime
 
+from django.db.models import Q
+
 from process.ledger import services as ledger
 from process.people.models import User
+from process.recipes.models import Recipe
 from process.rules import wording
 from process.rules.errors import Invalid
 from process.rules.inputs import TEXT_LENGTH
@@ -12,6 +15,7 @@ from process.supplies.models import Mix
 from process.supplies.services import mix_columns, store_correction
 from process.travelers import gates
 from process.travelers.history import History, each_history, segments
+from process.travelers.mix_processes import announcing_processes
 from process.travelers.services import holding, storing
 from process.travelers.services.rejudging import rejudge, restatement
 
@@ -25,6 +29,7 @@ def correct_mix(
     base_g: float | None = None,
     accelerator_g: float | None = None,
     mixed_at: datetime | None = None,
+    recipe_version: int | None = None,
     actor: User,
 ) -> list[int]:
     """Correct a mix and the bonds made from it. Give only what changes.
@@ -33,14 +38,23 @@ def correct_mix(
     """
     require(actor, May.CORRECT_RECORDS)
     was = Mix.objects.select_related("lot", "recipe").get(pk=mix.pk)
+    versions = Recipe.objects.filter(code=was.recipe.code)
+    if recipe_version is None and was.names_version:
+        recipe_version = was.recipe.version
+    if recipe_version is None:
+        # It cannot have been weighed for a version that came later.
+        versions = versions.filter(Q(published_at__lte=was.entered_at) | Q(pk=was.recipe_id))
     columns = mix_columns(
-        was.recipe,
+        versions,
+        recipe_version,
         was.lot.code if lot is None else lot,
         was.base_g if base_g is None else base_g,
         was.accelerator_g if accelerator_g is None else accelerator_g,
         mixed_at or was.mixed_at,
     )
-    store_correction(mix, reason, actor, **columns)
+    mix.refresh_from_db()
+    with announcing_processes([mix], actor):
+        store_correction(mix, reason, actor, **columns)
     reason = f"Follows from the correction of mix {mix}: {reason}"[:TEXT_LENGTH]
     bonded = segments().filter(traveler__in=mix.records.filter(correction=None).values("traveler"))
     return [raised for history in each_history(bonded) for raised in _judge_bonds(history, was, mix, reason, actor)]
@@ -48,7 +62,7 @@ def correct_mix(
 
 def _judge_bonds(history: History, was: Mix, mix: Mix, reason: str, actor: User) -> list[int]:
     """Give each bond of the mix a correction of its own, which shows on the traveler and flags a release."""
-    adhesive, before = history.recipe.adhesive, history.progress
+    version, before = history.traveler.recipe, history.progress
     holds_before = len(history.holds)
     bonds = [
         record for record in history.records if record.mix_id == mix.pk and record.pads and not record.corrected_by
@@ -59,7 +73,7 @@ def _judge_bonds(history: History, was: Mix, mix: Mix, reason: str, actor: User)
             work = f"record {old.id} of segment {history.segment} used it, at {wording.moment(at)}"
             raise Invalid(f"Is after {work}.", field="mixed_at")
         rejudge(history, actor, reason, restatement(history, old, actor, reason))
-        closed = gates.newly_closed(gates.mix_gates(mix, adhesive, at), gates.mix_gates(was, adhesive, at))
+        closed = gates.newly_closed(gates.mix_gates(mix, version, at), gates.mix_gates(was, version, at))
         if closed and before.unreworked_pads(old) and not history.is_scrapped:
             holding.hold_for_gates(history, old, reason, closed, actor)
     storing.refresh(history)

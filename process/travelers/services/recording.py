@@ -84,7 +84,7 @@ def record_step(
     closed = [
         *on_hold,
         *gates.person_gates(doing, actor, at),
-        *gates.supply_gates(doing, history.recipe.adhesive, supplies, at, {key for _, key in entered}),
+        *gates.supply_gates(doing, history.traveler.recipe, supplies, at, {key for _, key in entered}),
     ]
     if not deviation:
         gates.refuse(closed)

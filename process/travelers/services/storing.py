@@ -7,9 +7,11 @@ from process.ledger import services as ledger
 from process.ledger.bulk import InsertedRows, insert, insert_one, update
 from process.ledger.models import Ledgered
 from process.people.models import User
+from process.supplies.models import Mix
 from process.travelers import pad_work
 from process.travelers.gates import Supplies
 from process.travelers.history import History
+from process.travelers.mix_processes import announcing_processes
 from process.travelers.models import Measurement, Record, Usage
 from process.travelers.progress import Measured, Recorded
 from process.travelers.services.claims import Claims, claim_unique_values
@@ -43,6 +45,24 @@ def append(
 
 def store_record(history: History, record: Record, supplies: Supplies, measurements: Sequence[Measured]) -> Recorded:
     """Store the record's rows and event, and add it to the history."""
+    with announcing_processes(_mixes_at_stake(history, record, supplies.mix), record.by):
+        return _store_record(history, record, supplies, measurements)
+
+
+def _mixes_at_stake(history: History, record: Record, mix: Mix | None) -> list[Mix]:
+    """The mixes whose process this record could change."""
+    if record.corrects_id:
+        named = [history.record(record.corrects_id).mix_id, mix.pk if mix else None]
+        return list(Mix.objects.filter(pk__in=[pk for pk in named if pk]).order_by("pk"))
+    if mix is None:
+        return []
+    # The usual bond: it passed the gates, and its mix was weighed for its own version.
+    if not record.deviation and mix.recipe_id == history.traveler.recipe_id:
+        return []
+    return [mix]
+
+
+def _store_record(history: History, record: Record, supplies: Supplies, measurements: Sequence[Measured]) -> Recorded:
     record.traveler = history.traveler
     record.mix = supplies.mix
     record.result = _result(record, measurements)

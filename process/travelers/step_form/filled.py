@@ -149,7 +149,7 @@ class FilledForm:
     def _judge_supplies(self) -> None:
         for box in self.form.supplies:
             if code := self.text(box.name):
-                mark = box.judge(code, self.form.history.recipe.adhesive, self.at)
+                mark = box.judge(code, self.form.history.traveler.recipe, self.at)
                 if mark.tone == MarkTone.ERROR:
                     self._add_faults([Fault(mark.text, box.name)])
                 else:
@@ -213,8 +213,8 @@ class FilledForm:
     @cached_property
     def offers(self) -> dict[str, list[UsableSupply]]:
         """The usable supplies for each box that a gate asks for."""
-        adhesive = self.form.history.recipe.adhesive
-        return {box.name: box.offers(adhesive, self.at) for box in self.form.gated_supplies}
+        version = self.form.history.traveler.recipe
+        return {box.name: box.offers(version, self.at) for box in self.form.gated_supplies}
 
     def taken_pads(self) -> list[str]:
         """The pads that were refused because someone recorded them first."""

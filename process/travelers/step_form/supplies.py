@@ -1,7 +1,7 @@
 """The boxes of a step's form that name a lot, a mix or an instrument, and what may go in each."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import ClassVar, Generic, NamedTuple, TypeVar
@@ -9,7 +9,8 @@ from typing import ClassVar, Generic, NamedTuple, TypeVar
 from django.db.models import QuerySet
 
 from process.ledger.coded import find
-from process.recipes.definition import Adhesive, Step
+from process.recipes.definition import Step
+from process.recipes.models import Recipe
 from process.rules import wording
 from process.rules.errors import Fault, Invalid
 from process.rules.inputs import fold
@@ -43,13 +44,13 @@ class SupplyInput(ABC, Generic[Supply]):
     required: bool = False
     hint: str = ""
 
-    def offers(self, adhesive: Adhesive, at: datetime) -> list[UsableSupply]:
+    def offers(self, version: Recipe, at: datetime) -> list[UsableSupply]:
         """A few supplies of the right kind whose gates are all open."""
         considered = self._likeliest(at)[:MOST_CONSIDERED]
-        usable = [supply for supply in considered if not self._closed_gates(supply, adhesive, at)]
-        return [self._offer(supply, adhesive) for supply in usable[:MOST_OFFERED]]
+        usable = [supply for supply in considered if not any(self._closed_gates(supply, version, at))]
+        return [self._offer(supply, version) for supply in usable[:MOST_OFFERED]]
 
-    def judge(self, code: str, adhesive: Adhesive, at: datetime) -> BoxMark:
+    def judge(self, code: str, version: Recipe, at: datetime) -> BoxMark:
         """The mark for a typed code: bad for a closed gate, which a deviation may pass, and an error if it is wrong."""
         try:
             supply = self._find(code)
@@ -57,9 +58,9 @@ class SupplyInput(ABC, Generic[Supply]):
             return BoxMark(MarkTone.ERROR, refusal.faults[0].message)
         if not self.takes(supply):
             return BoxMark(MarkTone.ERROR, f"{supply} is {self._kind_of(supply)}, and this box is for {self.kind}.")
-        if closed := self._closed_gates(supply, adhesive, at):
+        if closed := list(self._closed_gates(supply, version, at)):
             return BoxMark(MarkTone.BAD, " ".join(fault.message for fault in closed))
-        return BoxMark(MarkTone.GOOD, self._usable_words(supply, adhesive))
+        return BoxMark(MarkTone.GOOD, self._usable_words(supply, version))
 
     def takes(self, supply: Supply) -> bool:
         return self.kind in ("", self._kind_of(supply))
@@ -83,7 +84,7 @@ class SupplyInput(ABC, Generic[Supply]):
             return False
         return True
 
-    def _offer(self, supply: Supply, adhesive: Adhesive) -> UsableSupply:
+    def _offer(self, supply: Supply, version: Recipe) -> UsableSupply:
         return UsableSupply(supply.code)
 
     @abstractmethod
@@ -102,10 +103,10 @@ class SupplyInput(ABC, Generic[Supply]):
     def _kind_of(self, supply: Supply) -> str: ...
 
     @abstractmethod
-    def _closed_gates(self, supply: Supply, adhesive: Adhesive, at: datetime) -> list[Fault]: ...
+    def _closed_gates(self, supply: Supply, version: Recipe, at: datetime) -> Iterator[Fault]: ...
 
     @abstractmethod
-    def _usable_words(self, supply: Supply, adhesive: Adhesive) -> str: ...
+    def _usable_words(self, supply: Supply, version: Recipe) -> str: ...
 
 
 class LotInput(SupplyInput[Lot]):
@@ -123,10 +124,10 @@ class LotInput(SupplyInput[Lot]):
     def _kind_of(self, supply: Lot) -> str:
         return supply.material
 
-    def _closed_gates(self, supply: Lot, adhesive: Adhesive, at: datetime) -> list[Fault]:
-        return list(gates.lot_gates(supply, at))
+    def _closed_gates(self, supply: Lot, version: Recipe, at: datetime) -> Iterator[Fault]:
+        return gates.lot_gates(supply, at)
 
-    def _usable_words(self, supply: Lot, adhesive: Adhesive) -> str:
+    def _usable_words(self, supply: Lot, version: Recipe) -> str:
         return f"In date until {supply.expires_on}"
 
 
@@ -145,10 +146,10 @@ class InstrumentInput(SupplyInput[Instrument]):
     def _kind_of(self, supply: Instrument) -> str:
         return supply.kind
 
-    def _closed_gates(self, supply: Instrument, adhesive: Adhesive, at: datetime) -> list[Fault]:
-        return list(gates.instrument_gates(supply, at))
+    def _closed_gates(self, supply: Instrument, version: Recipe, at: datetime) -> Iterator[Fault]:
+        return gates.instrument_gates(supply, at)
 
-    def _usable_words(self, supply: Instrument, adhesive: Adhesive) -> str:
+    def _usable_words(self, supply: Instrument, version: Recipe) -> str:
         return f"Calibrated until {supply.calibrated_until}"
 
 
@@ -162,8 +163,8 @@ class MixInput(SupplyInput[Mix]):
     def none_usable_words(self) -> str:
         return "No mix is usable. Make a new mix."
 
-    def _offer(self, supply: Mix, adhesive: Adhesive) -> UsableSupply:
-        return UsableSupply(supply.code, _work_life_end(supply, adhesive))
+    def _offer(self, supply: Mix, version: Recipe) -> UsableSupply:
+        return UsableSupply(supply.code, _work_life_end(supply, version))
 
     def _find(self, code: str) -> Mix:
         return find(Mix, code, field=self.argument, related=("lot",))
@@ -174,18 +175,18 @@ class MixInput(SupplyInput[Mix]):
     def _kind_of(self, supply: Mix) -> str:
         return ""
 
-    def _closed_gates(self, supply: Mix, adhesive: Adhesive, at: datetime) -> list[Fault]:
-        return list(gates.mix_gates(supply, adhesive, at))
+    def _closed_gates(self, supply: Mix, version: Recipe, at: datetime) -> Iterator[Fault]:
+        return gates.mix_gates(supply, version, at)
 
-    def _usable_words(self, supply: Mix, adhesive: Adhesive) -> str:
-        return f"Usable until {wording.moment(_work_life_end(supply, adhesive))}"
+    def _usable_words(self, supply: Mix, version: Recipe) -> str:
+        return f"Usable until {wording.moment(_work_life_end(supply, version))}"
 
 
 AnySupplyInput = LotInput | InstrumentInput | MixInput
 
 
-def _work_life_end(mix: Mix, adhesive: Adhesive) -> datetime:
-    return mix.mixed_at + timedelta(minutes=adhesive.work_life_minutes)
+def _work_life_end(mix: Mix, version: Recipe) -> datetime:
+    return mix.mixed_at + timedelta(minutes=version.definition.adhesive.work_life_minutes)
 
 
 def gated_inputs(step: Step) -> list[AnySupplyInput]:

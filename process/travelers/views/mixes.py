@@ -1,22 +1,60 @@
-"""Correcting a mix, which is here because the bonds made from it are judged again."""
+"""The pages of mixes, which are here because a mix's bonds settle its process, and are judged again with it."""
 
 from typing import Any
 
 from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.urls import reverse
+from django.utils import timezone
 
 from process.ledger.coded import find
 from process.rules import wording
 from process.rules.roles import May
 from process.supplies.models import Mix
+from process.supplies.views.changes import changes_of
 from process.supplies.views.mixes import MixForm
+from process.travelers.listings import Mixes
+from process.travelers.mix_processes import settled_version
 from process.travelers.services.mixes import correct_mix
 from process.web.forms import ActionPage, ReasonForm
-from process.web.shapes import FormValues
+from process.web.lists import ListPage
+from process.web.shapes import Context, FormValues
+
+
+class MixesPage(ListPage):
+    listing = Mixes()
+    title = "Mixes"
+    empty = "No mix yet. An operator records each pot of adhesive as it is weighed."
+    actions = (("New mix", "mix-new", May.RECORD_MIXES),)
+    template_name = "supplies/list.html"
+
+    def context(self) -> Context:
+        return {"kind": "mix"}
+
+
+def mix_page(request: HttpRequest, code: str) -> HttpResponse:
+    mix = find(Mixes().rows().select_related("lot", "recipe", "by"), code)
+    adhesive = mix.recipe.definition.adhesive
+    context = {
+        "title": f"Mix {mix}",
+        "kind": "mix",
+        "supply": mix,
+        "mix": mix,
+        "changes": changes_of(mix),
+        "adhesive": adhesive,
+        "is_settled": settled_version(mix) is not None,
+        "is_other_product": mix.lot.names_other_product(adhesive),
+        "wanted_g": adhesive.accelerator_g(mix.base_g),
+        "error": f"{adhesive.ratio_error_pct(mix.base_g, mix.accelerator_g):+.2f} %",
+        "lot_expired": mix.lot.expires_on < timezone.localdate(),
+    }
+    return render(request, "supplies/mix.html", context)
 
 
 class MixCorrectionForm(ReasonForm, MixForm):
     code = None  # type: ignore[assignment]
+    recipe_version = forms.IntegerField(min_value=1, required=False)
 
 
 class CorrectMixPage(ActionPage):
@@ -36,6 +74,8 @@ class CorrectMixPage(ActionPage):
     def get_form(self, form_class: Any = None) -> forms.BaseForm:
         form: forms.BaseForm = super().get_form(form_class)
         form.fields["mixed_at"].help_text = f"Blank keeps {wording.moment(self.mix.mixed_at)}."
+        blank = f"keeps {self.mix.recipe}" if self.mix.names_version else "leaves that to its first bond"
+        form.fields["recipe_version"].help_text = f"It settles the mix's process. Blank {blank}."
         return form
 
     def act(self, values: FormValues) -> tuple[str, str]:

@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 
 from analytics.control.drivers import strength_drivers
+from analytics.control.fields import strength_fields
 from process.quality.services import raise_nonconformance
 from process.supplies.services import add_lot
 from tests.coupons import add_coupon, add_paper_coupons
@@ -35,6 +36,17 @@ def test_a_weak_lot_is_named_first_with_a_link_to_its_trace(shop, api, signed_in
     assert text(page, "main .notice.error a") == "Trace AD/2"
     assert elements(page, "main .notice.error a")[0]["href"] == "/trace/?kind=lot&code=AD/2"
     assert text(page, "#factor h2") == "Adhesive lot"
+
+
+def test_trial_and_aged_coupons_are_in_neither_drivers_nor_charts_nor_a_pads_witnesses(shop, api):
+    [mix] = [record.mix for record in shop.run("S-1").records if record.mix]
+    for purpose in ("witness", "trial", "aged"):
+        add_coupon(shop.fleet, shop.engineer, purpose, 14, mix=mix, purpose=purpose)
+    add_coupon(shop.fleet, shop.engineer, "S1", 12, load="shear", purpose="trial")
+    assert [population.serials for population in strength_drivers(shop.fleet)] == [["witness"]]
+    assert list(strength_fields(shop.fleet)) == ["strength-tensile-butt"]
+    traced = api(shop.engineer).get("trace/coupons/", kind="lot", code="HF-1").json()["results"]
+    assert [coupon["serial"] for coupon in traced] == ["witness"]
 
 
 def test_with_few_mixes_the_page_says_that_it_cannot_tell(shop, signed_in):

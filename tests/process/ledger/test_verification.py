@@ -1,12 +1,16 @@
+from datetime import date
+
 import pytest
 from django.apps import apps
 from django.db import connection
 
 from process.fleets.services import change_fleet
-from process.ledger import verification
+from process.ledger import statements, verification
 from process.ledger.chain import content_digest, event_hash
 from process.ledger.models import Event, Ledgered
 from process.ledger.verification import Difference, verify_chain, verify_rows
+from process.supplies.models import Lot
+from process.supplies.services import add_lot
 from tests.factories import make_fleet
 
 
@@ -129,3 +133,15 @@ def test_a_row_or_event_whose_time_cannot_be_read_is_named(api, engineer):
     sql("UPDATE ledger_event SET at = %s WHERE number = 4", impossible)
     with pytest.raises(Difference, match="Event 4 was changed"):
         verify_chain()
+
+
+def test_a_row_that_is_older_than_a_column_is_held_to_its_default(engineer, monkeypatch):
+    older = tuple(column for column in statements.ledgered_columns(Lot) if column != "product")
+    with monkeypatch.context() as release_1_0_0:
+        release_1_0_0.setattr(statements, "ledgered_columns", lambda model: older)
+        add_lot(code="OLD", material="adhesive", expires_on=date(2099, 1, 1), actor=engineer)
+    add_lot(code="NEW", material="adhesive", expires_on=date(2099, 1, 1), product="EA 9394", actor=engineer)
+    verify_rows()
+    sql("UPDATE supplies_lot SET product = 'EA 9394' WHERE code = 'OLD'")
+    with pytest.raises(Difference, match=r"code OLD\) was changed: product is 'EA 9394', but .* began as ''"):
+        verify_rows()
