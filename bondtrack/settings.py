@@ -58,6 +58,7 @@ APPS = [
     "process.imports",
     "process.lookup",
     "process.feed",
+    "analytics.verdicts",
     "analytics.limits",
     "analytics.releases",
     "analytics.control",
@@ -82,7 +83,7 @@ INSTALLED_APPS = [
 # Background jobs: each is a `process.ledger.jobs.Job`.
 JOBS: list[str] = [
     "analytics.limits.snapshots.JOB",
-    "analytics.releases.reviews.JOB",
+    "analytics.releases.flags.JOB",
     "analytics.control.signal_search.JOB",
     "process.feed.deliveries.JOB",
     "analytics.dossiers.packages.building.JOB",

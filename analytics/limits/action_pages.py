@@ -1,4 +1,4 @@
-"""The pages that write: a fleet's strength settings, and the review of its flagged coupons."""
+"""The pages that write: a fleet's strength settings, the review of flagged coupons, and the answer to a doubt."""
 
 from typing import Any
 
@@ -6,11 +6,19 @@ from django.urls import reverse
 
 from analytics.limits.coupon_flags import open_coupon_flags
 from analytics.limits.criteria import criteria_of
-from analytics.limits.forms import CriteriaForm, FlagReviewForm, glass_choice
-from analytics.limits.models import CouponFlag, Criteria
-from analytics.limits.services import MOST_REVIEWED, review_coupon_flags, set_criteria
+from analytics.limits.forms import CriteriaForm, DoubtAnswerForm, FlagReviewForm, glass_choice
+from analytics.limits.models import CouponFlag, Criteria, DoubtCode
+from analytics.limits.services import (
+    MOST_REVIEWED,
+    answer_doubt,
+    find_open_doubt,
+    obstacle_to_answering,
+    review_coupon_flags,
+    set_criteria,
+)
 from process.coupons.models import Coupon
 from process.fleets.views import find_fleet
+from process.rules.errors import Refusal
 from process.rules.inputs import fold
 from process.rules.roles import May
 from process.rules.wording import listed
@@ -88,3 +96,30 @@ def _described(coupon: Coupon, flags: list[CouponFlag]) -> str:
         facts += f", mix {coupon.mix}"
     reasons = " ".join(f"{flag.label}." for flag in flags)
     return f"{coupon}: {facts}. {reasons}"
+
+
+class DoubtAnswerPage(ActionPage):
+    """The form that answers one doubt. It says what the answer will cover, or why there can be none."""
+
+    permission = May.ANSWER_DOUBTS
+    form_class = DoubtAnswerForm
+    template_name = "limits/doubt_answer.html"
+    title = "Answer a doubt"
+    submit = "Save answer"
+
+    def load(self, code: str, id: str) -> None:
+        self.fleet = find_fleet(code)
+        self.doubt_id = id
+
+    def get_context_data(self, **kwargs: Any) -> Context:
+        try:
+            doubt = find_open_doubt(self.fleet, self.doubt_id)
+        except Refusal as refusal:
+            return super().get_context_data(fleet=self.fleet, obstacle=refusal, **kwargs)
+        obstacle = obstacle_to_answering(self.fleet, doubt, self.actor)
+        label = DoubtCode(doubt["code"]).label
+        return super().get_context_data(fleet=self.fleet, doubt=doubt, label=label, obstacle=obstacle, **kwargs)
+
+    def act(self, values: FormValues) -> tuple[str, str]:
+        answer_doubt(fleet=self.fleet, doubt_id=self.doubt_id, **values, actor=self.actor)
+        return reverse("fleet", args=[self.fleet.code]), "Answered the doubt."

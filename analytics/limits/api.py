@@ -13,9 +13,16 @@ from rest_framework.response import Response
 from analytics.limits.criteria import criteria_of, settings_document
 from analytics.limits.current import limits_by_fleet
 from analytics.limits.documents import CurrentLimitsDocument, SnapshotLimitsDocument, StrengthSettingsDocument
-from analytics.limits.listings import CriteriaVersions, FlagReviews, SnapshotCoupons, Snapshots, find_snapshot
+from analytics.limits.listings import (
+    CriteriaVersions,
+    DoubtAnswers,
+    FlagReviews,
+    SnapshotCoupons,
+    Snapshots,
+    find_snapshot,
+)
 from analytics.limits.questions import StrengthQuestion
-from analytics.limits.services import MOST_REVIEWED, review_coupon_flags, set_criteria
+from analytics.limits.services import MOST_REVIEWED, answer_doubt, review_coupon_flags, set_criteria
 from analytics.methods.strength import METHODS
 from process.fleets.api import FleetEndpoint
 from process.rules.errors import Fault, Invalid
@@ -137,6 +144,27 @@ class FlagReviewList(FleetEndpoint, ListEndpoint):
         reviews = review_coupon_flags(fleet=self.fleet, **self.body(NewFlagReview), actor=self.actor)
         stored = self.rows().filter(pk__in=[review.pk for review in reviews]).order_by("pk")
         return Response({"results": self.listing.values(stored), "next": None}, status=201)
+
+
+class DoubtAnswerList(FleetRows):
+    """Every answer to a doubt about this fleet, newest first. The doubts themselves are in `limits/`."""
+
+    listing = DoubtAnswers()
+
+
+class DoubtAnswerEndpoint(FleetEndpoint):
+    """Answer an open doubt, by its `id` in `limits/`. The limits are then stale for a moment.
+
+    A 409 `not_answerable` is for a doubt that a decision or a review closes, and a 403 `own_loosening` for the
+    person who loosened the settings.
+    """
+
+    permission = May.ANSWER_DOUBTS
+
+    @extend_schema(request=Reason, responses={201: row_reply(DoubtAnswers)})
+    def post(self, request: Request, code: str, id: str) -> Response:
+        answer = answer_doubt(fleet=self.fleet, doubt_id=id, **self.body(Reason), actor=self.actor)
+        return Response(DoubtAnswers().one(answer.pk), status=201)
 
 
 def question_endpoint(question: StrengthQuestion) -> Any:

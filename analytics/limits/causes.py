@@ -7,8 +7,10 @@ from analytics.limits.documents import SnapshotCauseDocument
 from analytics.limits.models import Snapshot
 from analytics.limits.snapshot_inputs import SnapshotInputs
 from analytics.methods.strength import METHOD_VERSION
+from analytics.verdicts.models import LotVerdict, MixVerdict
 from process.coupons.models import Exclusion, Result
 from process.fleets.models import Fleet
+from process.recipes.models import Recipe
 from process.rules.specimens import LOADS
 from process.rules.wording import number
 
@@ -28,9 +30,34 @@ def find_causes(fleet: Fleet, previous: Snapshot | None, inputs: SnapshotInputs)
         causes.append(_cause(f"settings version {inputs.settings_version}: {reason[:200]}"))
     if inputs.pads != before.pads:
         causes.append(_cause(f"pad count from {before.pads:,} to {inputs.pads:,}"))
-    if previous and previous.method_version != METHOD_VERSION:
-        causes.append(_cause(f"method version {METHOD_VERSION}"))
-    return causes or [_cause("fleet created")]
+    if previous is None:
+        return causes or [_cause("fleet created")]
+    if previous.method_version != METHOD_VERSION:
+        return [*causes, _cause(f"method version {METHOD_VERSION}")]
+    causes += _new_decisions(fleet, before, inputs)
+    if inputs.last_answer != before.last_answer:
+        causes.append(_cause("a doubt answered"))
+    if inputs.last_review != before.last_review:
+        causes.append(_cause("a process fault reviewed"))
+    if inputs.recipe_id != before.recipe_id:
+        causes.append(_cause(f"new segments follow {Recipe.objects.get(pk=inputs.recipe_id)}"))
+    elif inputs.processes != before.processes:
+        causes.append(_cause("the processes in use changed"))
+    return causes or [_cause("mixes and lots judged again")]
+
+
+def _new_decisions(fleet: Fleet, before: SnapshotInputs, after: SnapshotInputs) -> list[SnapshotCauseDocument]:
+    """The first few of quality's decisions by name, and a count of the rest."""
+    of_lots = LotVerdict.objects.filter(pk__gt=before.last_verdicts.of_lots, pk__lte=after.last_verdicts.of_lots)
+    of_mixes = MixVerdict.objects.filter(pk__gt=before.last_verdicts.of_mixes, pk__lte=after.last_verdicts.of_mixes)
+    decided = []
+    for subject, verdicts in (("lot", of_lots), ("mix", of_mixes)):
+        rows = verdicts.filter(fleet=fleet, decision__isnull=False).order_by("pk")
+        for code, decision in rows.values_list(f"{subject}__code", "decision"):
+            decided.append(_cause(f"{subject} {code}: {decision.replace('_', ' ')}"))
+    if len(decided) > NAMED:
+        decided[NAMED:] = [_cause(f"{len(decided) - NAMED:,} more decided")]
+    return decided
 
 
 def _cause(text: str, serial: str | None = None) -> SnapshotCauseDocument:

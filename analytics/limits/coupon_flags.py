@@ -6,6 +6,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from analytics.limits.current import current_limits
 from analytics.limits.documents import FleetLimitsDocument
+from analytics.limits.margins import all_populations
 from analytics.limits.models import CouponFlag, FlagReview
 from process.coupons.models import Result
 from process.fleets.models import Fleet
@@ -17,7 +18,7 @@ SerialsByFlag = dict[CouponFlag, list[str]]
 def flagged_serials(limits: FleetLimitsDocument) -> SerialsByFlag:
     """The coupons that these limits flag, reviewed or not."""
     flagged: SerialsByFlag = {flag: [] for flag in CouponFlag}
-    for population in limits["populations"]:
+    for population in all_populations(limits):
         flagged[CouponFlag.OUTLIER] += population["outliers"]
         flagged[CouponFlag.PROCESS_FAULT] += population["process_faults"]
     return flagged

@@ -26,7 +26,7 @@ def settings_document(criteria: Criteria) -> StrengthSettingsDocument:
         "shear_stress_mpa": criteria.shear_stress_mpa,
         "safety_factor": criteria.safety_factor,
         "confidence": criteria.confidence,
-        "governing": criteria.governing,
+        "governing": criteria.governing_now,
         "glass_material": criteria.glass_material,
         "glass_surface": criteria.glass_surface,
         "glass_medium": criteria.glass_medium,
@@ -40,8 +40,13 @@ def settings_document(criteria: Criteria) -> StrengthSettingsDocument:
 
 def pad_area_mm2(fleet: Fleet) -> float:
     """The bonded area of one pad: the mean over the fleet's pattern."""
-    pads = fleet.pad_pattern.pads.values()
-    return math.fsum(math.pi / 4 * pad.diameter_mm**2 for pad in pads) / len(pads)
+    areas = pad_areas_mm2(fleet)
+    return math.fsum(areas.values()) / len(areas)
+
+
+def pad_areas_mm2(fleet: Fleet) -> dict[str, float]:
+    """The bonded area of each pad of one segment, by its name."""
+    return {name: math.pi / 4 * pad.diameter_mm**2 for name, pad in fleet.pad_pattern.pads.items()}
 
 
 def method_settings(criteria: Criteria, pads: int) -> Settings:
@@ -49,10 +54,11 @@ def method_settings(criteria: Criteria, pads: int) -> Settings:
     return Settings(
         pads=pads,
         confidence=criteria.confidence,
-        governing=criteria.governing,
+        governing=criteria.governing_now,
         safety_factor=criteria.safety_factor,
         design_stress_mpa={"tensile": criteria.tensile_stress_mpa, "shear": criteria.shear_stress_mpa},
         pad_area_mm2=pad_area_mm2(criteria.fleet),
+        pad_areas_mm2=tuple(pad_areas_mm2(criteria.fleet).values()),
     )
 
 

@@ -3,12 +3,14 @@
 docs/strength.md says what the figures mean. A snapshot's hash covers the order of its members, too.
 """
 
-from typing import Annotated, TypedDict
+from typing import Annotated, Any, NotRequired, TypedDict
 
 from rest_framework.serializers import DateTimeField
 
+from analytics.limits.models import DoubtCode, FleetVerdict
 from analytics.methods.strength.loads import LoadVerdict
 from analytics.methods.strength.populations import Population
+from analytics.verdicts.lots import PopulationLotVerdictDocument
 from process.web.replies import dataclass_reply
 
 # A time in stored JSON, which is read back as ISO 8601 text.
@@ -123,21 +125,61 @@ class SnapshotHeadingDocument(TypedDict):
     causes: list[SnapshotCauseDocument]
 
 
+Loads = list[Annotated[LoadVerdictDocument, dataclass_reply(LoadVerdict, "Strength")]]
+Populations = list[Annotated[PopulationDocument, dataclass_reply(Population, "Strength")]]
+
+
 class StrengthAnalysisDocument(TypedDict):
     method_version: int | None
     pads: int | None
     confidence: float | None
     content: float | None
-    loads: list[Annotated[LoadVerdictDocument, dataclass_reply(LoadVerdict, "Strength")]]
-    populations: list[Annotated[PopulationDocument, dataclass_reply(Population, "Strength")]]
+    process: Annotated[str | None, "That of `loads` and `populations`: by default, of the fleet's new segments."]
+    loads: Loads
+    populations: Populations
     simulated_coupons: int
+
+
+class ProcessLimitsDocument(TypedDict):
+    process: str
+    in_use: Annotated[bool, "New segments follow it, or one that is not scrapped does. The others only have coupons."]
+    verdict: FleetVerdict
+    enough: bool
+    loads: Loads
+    populations: Populations
+    simulated_coupons: int
+
+
+class DoubtAnswerDocument(TypedDict):
+    reason: str
+    by: str
+    entered_at: IsoTime
+
+
+class DoubtDocument(TypedDict):
+    id: Annotated[str, "It changes with the coupons or the settings that the doubt names."]
+    code: DoubtCode
+    text: str
+    open: bool
+    topic: Annotated[str, "The same for as long as the doubt is about the same thing. A release's flag names it."]
+    process: Annotated[str | None, "Null if it is about them all."]
+    mix: Annotated[str | None, "The mix that failed. The doubt touches only the segments that have its pads."]
+    lot: Annotated[str | None, "The lot that failed, likewise."]
+    serials: Annotated[list[str], "The coupons that it names."]
+    mixes: Annotated[list[str], "The mixes that it names, or that those coupons are of."]
+    flags_earlier_releases: Annotated[bool, "It also puts the releases made before it under review."]
+    covers: Annotated[dict[str, Any], "What an answer covers."]
+    answer: DoubtAnswerDocument | None
 
 
 class FleetLimitsDocument(StrengthAnalysisDocument):
     """All of a snapshot that follows from its inputs, and so can be computed again."""
 
     fleet: str
-    enough: Annotated[bool, "There is a design stress, and no margin of adhesive or glass is short."]
+    verdict: Annotated[FleetVerdict | None, "Over every process in use. Null in a snapshot of method version 1."]
+    doubts: Annotated[list[DoubtDocument], "The open ones first."]
+    enough: Annotated[bool, "There is a design stress, and no margin of this `process` or of the glass is short."]
+    processes: Annotated[list[ProcessLimitsDocument], "That of new segments first."]
     glass: FleetGlassDocument | None
     settings: StrengthSettingsDocument | None
 
@@ -147,16 +189,24 @@ class SnapshotLimitsDocument(FleetLimitsDocument):
 
 
 class CurrentLimitsDocument(SnapshotLimitsDocument):
-    stale: Annotated[bool, "Coupons, settings or the pad count have changed since. Ask again in a moment."]
+    stale: Annotated[bool, "Something that they rest on has changed since. Ask again in a moment."]
 
 
 class ReleasedLoadDocument(LoadFiguresDocument):
     cautions: list[str]
 
 
+class ReleasedDoubtDocument(TypedDict):
+    id: str
+    code: DoubtCode
+    text: str
+
+
 class ReleasedLimitsDocument(TypedDict):
     """The fleet's limits as they stood at the release."""
 
+    process: NotRequired[Annotated[str | None, "That of `loads`. A release of version 1.0.0 names none."]]
+    doubts: NotRequired[Annotated[list[ReleasedDoubtDocument], "Those that were open, and touched the segment."]]
     snapshot: int | None
     computed_at: IsoTime | None
     coupons: int | None
@@ -171,31 +221,19 @@ class ReleasedLimitsDocument(TypedDict):
 
 
 class PopulationCouponPlanDocument(TypedDict):
+    process: str
     load: str
     geometry: str
     target_mpa: float | None
     coupons: int | None
     more: int | None
+    reachable_mpa: Annotated[float | None, "Where no count reaches the target: the most that can be reached."]
     sentence: str
 
 
 class CouponPlanDocument(TypedDict):
     populations: list[PopulationCouponPlanDocument]
     simulated_coupons: int
-
-
-class PopulationLotVerdictDocument(TypedDict):
-    load: str
-    geometry: str
-    accepted: bool | None
-    sentence: str
-    alpha: float
-    n: int
-    earlier_n: int
-    mean_mpa: float | None
-    minimum_mpa: float | None
-    least_mean_mpa: float | None
-    least_minimum_mpa: float | None
 
 
 class LotVerdictDocument(TypedDict):

@@ -16,8 +16,9 @@ from django.utils import timezone
 from analytics.limits.criteria import criteria_of, method_settings
 from analytics.limits.limit_moves import SnapshotSummary
 from analytics.limits.models import Snapshot
-from analytics.limits.snapshot_inputs import SnapshotInputs, method_coupons
+from analytics.limits.snapshot_inputs import SnapshotInputs
 from analytics.methods.strength import Coupon, Sample, Settings, by_population, limit_curves, probability_plot
+from analytics.verdicts.counting import method_coupons
 from process.rules.specimens import FAILURE_MODES, LOADS
 from process.supplies.models import Mix
 from process.web.shapes import Figure
@@ -63,8 +64,9 @@ def population_panels(snapshot: Snapshot) -> dict[tuple[str, str], list[PlotPane
 def _cached_panels(snapshot: Snapshot, sha256: str) -> dict[tuple[str, str], list[PlotPanel]]:
     fleet = snapshot.fleet
     settings = method_settings(criteria_of(fleet, snapshot.settings_version), snapshot.pads)
-    results = SnapshotInputs.of(snapshot).counted(fleet)
-    mixes = list(Mix.objects.filter(pk__in=results.values("mix")).order_by("mixed_at").values_list("code", flat=True))
+    results = SnapshotInputs.of(snapshot).counted(fleet).get(snapshot.read()["process"], [])
+    used = Mix.objects.filter(pk__in={each.mix_id for each in results})
+    mixes = list(used.order_by("mixed_at").values_list("code", flat=True))
     coupons_url = reverse("fleet-coupons", args=[fleet.code])
     panels = {}
     for (load, geometry), coupons in by_population(method_coupons(results)).items():
@@ -129,7 +131,7 @@ def _against_pads(sample: Sample, settings: Settings, load: str) -> PlotPanel | 
         return None
     data: list[Figure] = [
         {"name": curve.method, "x": curve.pads, "y": curve.limit_mpa, "mode": "lines", "line": {"dash": dash}}
-        for curve, dash in zip(curves, ("solid", "dot", "dashdot", "longdash"), strict=True)
+        for curve, dash in zip(curves, ("solid", "dot", "dashdot", "longdash", "longdashdot"), strict=True)
     ]
     if design_mpa := settings.design_stress_mpa[load]:
         ends = [curves[0].pads[0], curves[0].pads[-1]]

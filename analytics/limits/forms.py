@@ -16,6 +16,7 @@ METHOD_MEANINGS = {
     "hu2024_eq1": "Hu et al. 2024, as their equation is printed",
     "fleet_normal": "All pads exceed it, if strengths are normal",
     "fleet_weibull": "All pads exceed it, if strengths are Weibull",
+    "fleet_mixes": "All pads exceed it, if strengths are Weibull and their level differs from mix to mix",
     "basis_normal": "Basis value, normal",
     "basis_lognormal": "Basis value, lognormal",
     "basis_weibull": "Basis value, Weibull",
@@ -31,6 +32,10 @@ def _methods(**options: Any) -> forms.MultipleChoiceField:
 
 def _optional(label: str, help_text: str = "") -> NumberField:
     return NumberField(label=label, help_text=help_text, required=False)
+
+
+def _process() -> forms.CharField:
+    return forms.CharField(required=False, max_length=100, help_text="Empty for that of the fleet's new segments.")
 
 
 def glass_choice(material: str | None, surface: str | None) -> str:
@@ -89,6 +94,8 @@ class WhatIfForm(forms.Form):
     pads = forms.IntegerField(required=False, min_value=1, max_value=MOST_PADS, help_text="Empty for the fleet's own.")
     confidence = _optional("Confidence", "Empty for the fleet's own.")
     content = _optional("Content", "For basis values: 0.90, the default, is B-basis, and 0.99 is A-basis.")
+    process = _process()
+    without = CodeField(label="Leave out coupon", required=False, help_text="A serial, such as an outlier's.")
 
 
 class CouponPlanForm(forms.Form):
@@ -96,6 +103,7 @@ class CouponPlanForm(forms.Form):
 
     load = forms.ChoiceField(choices=[("", "both"), *((load, load) for load in LOADS)], required=False)
     target_mpa = _optional("Target limit, MPa", "Empty for the safety factor times the design stress.")
+    process = _process()
 
 
 class LotAcceptanceForm(forms.Form):
@@ -103,6 +111,7 @@ class LotAcceptanceForm(forms.Form):
 
     lot = CodeField(label="Adhesive lot", help_text="The lot's code.")
     alpha = _optional("Alpha", "The chance of failing a good lot. The default is 0.01.")
+    without = CodeField(label="Leave out lot", required=False, help_text="An earlier lot to leave out of the standard.")
 
 
 class FlagReviewForm(forms.Form):
@@ -114,3 +123,11 @@ class FlagReviewForm(forms.Form):
         error_messages={"invalid_choice": "Coupon %(value)s no longer awaits a review."},
     )
     reason = NoteField(label="What you found")
+
+
+class DoubtAnswerForm(forms.Form):
+    """Why a limit can be trusted in spite of a doubt."""
+
+    reason = NoteField(
+        label="Why the limit can be trusted", help_text="The strength report quotes this, with your name."
+    )

@@ -4,15 +4,17 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from analytics.limits.documents import SnapshotCauseDocument
-from analytics.limits.models import SETTINGS, Criteria, FlagReview, Snapshot
+from analytics.limits.models import ANSWERABLE, SETTINGS, Criteria, DoubtAnswer, FlagReview, FleetVerdict, Snapshot
 from analytics.limits.snapshot_inputs import SnapshotInputs
+from analytics.verdicts.models import MixStatus, MixVerdict
 from process.coupons.models import Result
+from process.coupons.origins import PURPOSE
 from process.fleets.models import Fleet
 from process.rules.errors import NotFound
-from process.rules.specimens import GEOMETRIES, LOADS
+from process.rules.specimens import GEOMETRIES, LOADS, PURPOSES
 from process.web.listing import Column, Listing
 from process.web.replies import document_reply
 
@@ -36,7 +38,8 @@ class Snapshots(Listing):
         Column("pads", "Pads", int),
         Column("tensile_mpa", "Tensile limit, MPa", float, null=True),
         Column("shear_mpa", "Shear limit, MPa", float, null=True),
-        Column("enough", "Enough", bool, filter=True),
+        Column("enough", type=bool, filter=True),
+        Column("verdict", "Verdict", null=True, filter=True, choices=FleetVerdict.values, tag=True),
         Column("settings_version", "Settings version", int),
         Column("method_version", "Method version", int),
         Column("causes", type=list),
@@ -63,6 +66,8 @@ class SnapshotCoupons(Listing):
         Column("area_mm2", "Area, mm²", float, null=True),
         Column("failure_mode", "Failure mode", null=True),
         Column("mix", "Mix", source="mix__code", null=True),
+        Column("purpose", "Purpose", source="effective_purpose", filter=True, choices=PURPOSES),
+        Column("mix_verdict", "Its mix", null=True, choices=MixStatus.values, tag=True),
         Column("excluded", "Excluded", bool, filter=True, tag=True),
         Column("exclusion_reason", "Why excluded or reinstated", null=True),
         Column("simulated", "Data", bool, source="coupon__simulated", tag=True),
@@ -75,7 +80,12 @@ class SnapshotCoupons(Listing):
 
     @staticmethod
     def of(snapshot: Snapshot) -> QuerySet[Any]:
-        return SnapshotInputs.of(snapshot).results(snapshot.fleet)
+        verdicts = MixVerdict.objects.filter(
+            fleet=snapshot.fleet, mix=OuterRef("mix"), pk__lte=snapshot.last_mix_verdict
+        )
+        results = SnapshotInputs.of(snapshot).results(snapshot.fleet)
+        mix_verdict = Subquery(verdicts.order_by("-pk").values("verdict")[:1])
+        return results.annotate(effective_purpose=PURPOSE, mix_verdict=mix_verdict)
 
 
 def _setting_column(name: str) -> Column:
@@ -117,3 +127,21 @@ class FlagReviews(Listing):
 
     def rows(self) -> QuerySet[Any]:
         return FlagReview.objects.all()
+
+
+class DoubtAnswers(Listing):
+    """Quality's answers to doubts."""
+
+    name = "AnsweredDoubt"
+    columns = (
+        Column("doubt"),
+        Column("code", filter=True, choices=[code.value for code in ANSWERABLE]),
+        Column("text"),
+        Column("reason"),
+        Column("by", source="by__username"),
+        Column("entered_at", type=datetime),
+    )
+    search = ("text", "reason")
+
+    def rows(self) -> QuerySet[Any]:
+        return DoubtAnswer.objects.all()

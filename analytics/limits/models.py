@@ -15,7 +15,10 @@ from process.people.models import User
 if TYPE_CHECKING:
     from analytics.limits.documents import SnapshotLimitsDocument
 
-DOCUMENT_FORMAT = 1
+# Format 2 adds processes, doubts and the fleet's verdict.
+DOCUMENT_FORMAT = 2
+# The governing methods by default, until there was a method for mixes that differ.
+FIRST_DEFAULT_GOVERNING = ["hu2024", "fleet_normal", "fleet_weibull"]
 
 
 def _between(least: float, most: float) -> list[Any]:
@@ -47,6 +50,7 @@ class Criteria(Evidence):
     glass_corrosion_constant = models.FloatField(null=True, blank=True)
     service_years = models.FloatField(null=True, blank=True)
     failure_probability = models.FloatField(null=True, blank=True)
+    format = models.PositiveSmallIntegerField(default=1, help_text="From 2 on, `fleet_mixes` could be chosen.")
     reason = models.TextField()
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
     entered_at = models.DateTimeField(default=timezone.now)
@@ -56,20 +60,58 @@ class Criteria(Evidence):
         constraints = [models.UniqueConstraint(fields=["fleet", "version"], name="one_criteria_per_version")]
 
     @property
+    def governing_now(self) -> list[str]:
+        """The methods that govern. A version that kept the default of its day follows today's default."""
+        if self.format == 1 and self.governing == FIRST_DEFAULT_GOVERNING:
+            return default_governing()
+        return self.governing
+
+    @property
     def values(self) -> dict[str, object]:
-        """The settings by name, without the version, its author or its reason."""
-        return {name: getattr(self, name) for name in SETTINGS}
+        """The settings by name as they now apply, without the version, its author or its reason."""
+        return {name: getattr(self, name) for name in SETTINGS} | {"governing": self.governing_now}
 
 
-_ABOUT_THE_VERSION = ("id", "fleet", "version", "reason", "by", "entered_at")
+CRITERIA_FORMAT = 2
+_ABOUT_THE_VERSION = ("id", "fleet", "version", "format", "reason", "by", "entered_at")
 SETTINGS = tuple(field.name for field in Criteria._meta.fields if field.name not in _ABOUT_THE_VERSION)
+
+
+class FleetVerdict(models.TextChoices):
+    """Where a fleet's strength stands."""
+
+    NOT_ENOUGH = "not_enough"
+    IN_DOUBT = "in_doubt"
+    ENOUGH = "enough"
+
+
+def read_document(text: str) -> "SnapshotLimitsDocument":
+    """A snapshot's document, of any format. What format 1 lacks is given as empty."""
+    document = orjson.loads(text)
+    if "processes" not in document:
+        document |= {"verdict": None, "doubts": [], "process": None, "processes": []}
+        for population in document["populations"]:
+            population |= _NOT_IN_FORMAT_1
+            if population["plan"]:
+                population["plan"]["reachable_mpa"] = None
+    return document
+
+
+_NOT_IN_FORMAT_1 = {
+    "refuted_by": (),
+    "withheld_mpa": None,
+    "failed_fit": None,
+    "removed_methods": (),
+    "removing_run_outs": (),
+}
 
 
 class Snapshot(Evidence):
     """The limits from one exact set of coupons and settings.
 
-    Results and exclusions are only ever appended, so the ids of the last of each name them all. The ledger holds
-    the hash of `document`, the answer as JSON, in its place, so an event's size does not grow with the coupons.
+    Results, exclusions, verdicts, answers and reviews are only ever appended, so the ids of the last of each name
+    them all; see `SnapshotInputs`. The ledger holds the hash of `document`, the answer as JSON, in its place, so an
+    event's size does not grow with the coupons.
     """
 
     fleet = models.ForeignKey(Fleet, models.PROTECT, related_name="snapshots", db_index=False)
@@ -77,6 +119,13 @@ class Snapshot(Evidence):
     as_of_event = models.BigIntegerField(help_text="The ledger's newest event when the inputs were read.")
     last_result = models.BigIntegerField()
     last_exclusion = models.BigIntegerField()
+    last_mix_verdict = models.BigIntegerField(default=0)
+    last_lot_verdict = models.BigIntegerField(default=0)
+    last_answer = models.BigIntegerField(default=0)
+    last_review = models.BigIntegerField(default=0)
+    recipe_id = models.BigIntegerField(default=0)
+    processes = models.JSONField(default=list, blank=True)
+    baseline = models.JSONField(default=list, blank=True)
     settings_version = models.PositiveIntegerField()
     pads = models.BigIntegerField()
     method_version = models.PositiveIntegerField()
@@ -84,6 +133,7 @@ class Snapshot(Evidence):
     tensile_mpa = models.FloatField(null=True, blank=True)
     shear_mpa = models.FloatField(null=True, blank=True)
     enough = models.BooleanField()
+    verdict = models.CharField(max_length=16, choices=FleetVerdict, null=True, blank=True)
     shortfalls = models.JSONField(blank=True, help_text="The margins that have turned negative and not recovered.")
     causes = models.JSONField(blank=True, help_text="What changed since the snapshot before.")
     format = models.PositiveIntegerField(default=DOCUMENT_FORMAT)
@@ -94,13 +144,16 @@ class Snapshot(Evidence):
     unledgered = ("document",)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["fleet", "number"], name="one_snapshot_per_number")]
+        constraints = [
+            models.UniqueConstraint(fields=["fleet", "number"], name="one_snapshot_per_number"),
+            one_of("verdict", FleetVerdict.values),
+        ]
 
     def __str__(self) -> str:
         return f"snapshot {self.number} of {self.fleet}"
 
     def read(self) -> "SnapshotLimitsDocument":
-        return orjson.loads(self.document)
+        return read_document(self.document)
 
 
 class CouponFlag(models.TextChoices):
@@ -123,4 +176,41 @@ class FlagReview(Evidence):
         constraints = [
             models.UniqueConstraint(fields=["result", "kind"], name="one_review_per_flag"),
             one_of("kind", CouponFlag.values),
+        ]
+
+
+class DoubtCode(models.TextChoices):
+    """What a doubt is about."""
+
+    REFUTED = "refuted", "A coupon refutes the limit"
+    BELOW_LIMIT = "below_limit", "A coupon broke below the limit"
+    FIT = "fit", "The governing fit fails its test"
+    RUN_OUTS = "run_outs", "Run-outs removed a governing method"
+    LOOSENED = "loosened", "The settings were loosened"
+    MIX_FAILED = "mix_failed", "A mix failed"
+    LOT_FAILED = "lot_failed", "A lot failed"
+    PROCESS_FAULT = "process_fault", "A process fault is not reviewed"
+
+
+# The others close when the mix or the lot is decided, or the coupon is reviewed.
+ANSWERABLE = (DoubtCode.REFUTED, DoubtCode.BELOW_LIMIT, DoubtCode.FIT, DoubtCode.RUN_OUTS, DoubtCode.LOOSENED)
+
+
+class DoubtAnswer(Evidence):
+    """Why quality trusts a limit in spite of a doubt. It holds the doubt as it stood, and what the answer `covers`."""
+
+    fleet = models.ForeignKey(Fleet, models.PROTECT, related_name="+", db_index=False)
+    doubt = models.CharField(max_length=64)
+    code = models.CharField(max_length=16, choices=DoubtCode)
+    topic = models.CharField(max_length=100)
+    text = models.TextField()
+    covers = models.JSONField(help_text="The ids of coupons' results, a limit, or a settings version and a pad count.")
+    reason = models.TextField()
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    entered_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["fleet", "doubt"], name="one_answer_per_doubt"),
+            one_of("code", ANSWERABLE),
         ]

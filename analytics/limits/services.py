@@ -1,26 +1,20 @@
-"""Every write of this app: strength settings, snapshots of limits, and reviews of flagged coupons."""
+"""What people write in this app: strength settings, reviews of flagged coupons, and answers to doubts."""
 
 from collections.abc import Sequence
-from hashlib import sha256
 from typing import Any
 
-import orjson
-
-from analytics.limits.causes import find_causes
-from analytics.limits.computation import ComputedSnapshot
-from analytics.limits.coupon_flags import flagged_serials, newest_results, open_coupon_flags
+from analytics.limits.coupon_flags import newest_results, open_coupon_flags
 from analytics.limits.criteria import criteria_of, method_settings, named_glass
-from analytics.limits.documents import FleetLimitsDocument, SnapshotLimitsDocument
-from analytics.limits.margins import find_shortfalls, margins_of
-from analytics.limits.models import Criteria, FlagReview, Snapshot
-from analytics.limits.snapshot_inputs import SnapshotInputs
+from analytics.limits.current import current_limits
+from analytics.limits.documents import DoubtDocument
+from analytics.limits.loosening import looseners
+from analytics.limits.models import ANSWERABLE, CRITERIA_FORMAT, Criteria, DoubtAnswer, DoubtCode, FlagReview
 from analytics.methods.design.glass import PROBABILITY, YEARS
-from analytics.methods.strength import METHOD_VERSION, METHODS
+from analytics.methods.strength import METHODS
 from process.fleets.models import Fleet
 from process.ledger import services as ledger
-from process.ledger.models import Event
 from process.people.models import User
-from process.rules.errors import Conflict, Invalid
+from process.rules.errors import Conflict, Forbidden, Invalid, NotFound, Refusal
 from process.rules.inputs import CODE_LENGTH, clean_text, fold
 from process.rules.roles import May, require
 
@@ -40,7 +34,9 @@ def set_criteria(*, fleet: Fleet, reason: str, actor: User, based_on: int | None
         raise Conflict(f"Version {old.version} was saved after you opened this page. Open it again, and redo yours.")
     given = {name: None if value == "" else value for name, value in values.items()}
     reason = clean_text(reason, "reason", required=True)
-    new = ledger.check(Criteria(fleet=fleet, version=old.version + 1, **(old.values | given), reason=reason, by=actor))
+    new = Criteria(fleet=fleet, version=old.version + 1, format=CRITERIA_FORMAT, **(old.values | given))
+    new.reason, new.by = reason, actor
+    ledger.check(new)
     method_settings(new, fleet.pad_count)  # refuses what the methods cannot take
     new.governing = [method for method in METHODS if method in new.governing]
     _settle_glass(new)
@@ -71,96 +67,6 @@ def _settle_glass(criteria: Criteria) -> None:
 
 
 @ledger.writing()
-def store_snapshot(computed: ComputedSnapshot) -> Snapshot | None:
-    """Store a fleet's next snapshot, and announce its alerts. None if another run stored the same or a later one."""
-    fleet = computed.fleet
-    previous = fleet.snapshots.order_by("-number").first()
-    if previous and _makes_needless(previous, computed):
-        return None
-    snapshot = _next_snapshot(computed, previous)
-    snapshot.save()
-    data = {
-        "coupons": snapshot.coupons,
-        "pads": snapshot.pads,
-        "tensile_mpa": snapshot.tensile_mpa,
-        "shear_mpa": snapshot.shear_mpa,
-        "enough": snapshot.enough,
-        "snapshot": snapshot.number,
-    }
-    ledger.append("limits.computed", actor=None, subject=fleet, fleet=fleet, rows=[snapshot], data=data)
-    _announce_shortfalls(snapshot, computed.limits, previous)
-    _announce_flags(snapshot, computed.limits)
-    return snapshot
-
-
-def _makes_needless(stored: Snapshot, computed: ComputedSnapshot) -> bool:
-    if stored.as_of_event > computed.as_of_event:
-        return True
-    return SnapshotInputs.of(stored) == computed.inputs and stored.method_version >= METHOD_VERSION
-
-
-def _next_snapshot(computed: ComputedSnapshot, previous: Snapshot | None) -> Snapshot:
-    """The unsaved row, with its document and the document's hash."""
-    inputs, limits = computed.inputs, computed.limits
-    limit_by_load = {load["load"]: load["limit_mpa"] for load in limits["loads"]}
-    snapshot = Snapshot(
-        fleet=computed.fleet,
-        number=previous.number + 1 if previous else 1,
-        as_of_event=computed.as_of_event,
-        last_result=inputs.last_result,
-        last_exclusion=inputs.last_exclusion,
-        settings_version=inputs.settings_version,
-        pads=inputs.pads,
-        method_version=METHOD_VERSION,
-        coupons=sum(population["n"] for population in limits["populations"]),
-        tensile_mpa=limit_by_load["tensile"],
-        shear_mpa=limit_by_load["shear"],
-        enough=limits["enough"],
-        shortfalls=find_shortfalls(limits, previous),
-        causes=find_causes(computed.fleet, previous, inputs),
-    )
-    document: SnapshotLimitsDocument = {
-        "snapshot": {
-            "number": snapshot.number,
-            "computed_at": snapshot.computed_at.isoformat(),
-            "as_of_event": snapshot.as_of_event,
-            "coupons": snapshot.coupons,
-            "shortfalls": snapshot.shortfalls,
-            "causes": snapshot.causes,
-        },
-        **limits,
-    }
-    encoded = orjson.dumps(document)
-    snapshot.document = encoded.decode()
-    snapshot.sha256 = sha256(encoded).hexdigest()
-    return snapshot
-
-
-def _announce_shortfalls(snapshot: Snapshot, limits: FleetLimitsDocument, previous: Snapshot | None) -> None:
-    """Append an event for each margin as it turns negative."""
-    fleet = snapshot.fleet
-    announced = previous.shortfalls if previous else []
-    for name in snapshot.shortfalls:
-        if name not in announced:
-            margin = margins_of(limits)[name]
-            data = {"snapshot": snapshot.number, "of": name, "margin": margin["margin"], "text": margin["sentence"]}
-            ledger.append("limits.margin_negative", actor=None, subject=fleet, fleet=fleet, data=data)
-
-
-def _announce_flags(snapshot: Snapshot, limits: FleetLimitsDocument) -> None:
-    """Append an event for each coupon the first time that it has a flag."""
-    fleet = snapshot.fleet
-    for flag, serials in flagged_serials(limits).items():
-        if not serials:
-            continue
-        kind = f"limits.{flag}"
-        announced = set(Event.objects.filter(kind=kind, fleet=fleet.code).values_list("subject", flat=True))
-        keys = [fold(serial) for serial in serials if serial not in announced]
-        for coupon in fleet.coupons.filter(key__in=keys).order_by("pk"):
-            ledger.append(kind, actor=None, subject=coupon, fleet=fleet, data={"snapshot": snapshot.number})
-
-
-@ledger.writing()
 def review_coupon_flags(*, fleet: Fleet, serials: Sequence[str], reason: str, actor: User) -> list[FlagReview]:
     """Record what was found of these coupons' open flags, all or none. A later result needs its own review."""
     require(actor, May.REVIEW_COUPONS)
@@ -184,3 +90,51 @@ def review_coupon_flags(*, fleet: Fleet, serials: Sequence[str], reason: str, ac
     subject = results[0].coupon if len(results) == 1 else fleet
     ledger.append("limits.flags_reviewed", actor=actor, subject=subject, fleet=fleet, rows=reviews, data=data)
     return reviews
+
+
+@ledger.writing()
+def answer_doubt(*, fleet: Fleet, doubt_id: str, reason: str, actor: User) -> DoubtAnswer:
+    """Say why a limit can be trusted in spite of an open doubt. It covers only what that doubt names."""
+    require(actor, May.ANSWER_DOUBTS)
+    reason = clean_text(reason, "reason", required=True)
+    doubt = find_open_doubt(fleet, doubt_id)
+    if obstacle := obstacle_to_answering(fleet, doubt, actor):
+        raise obstacle
+    answer = DoubtAnswer(
+        fleet=fleet,
+        doubt=doubt["id"],
+        code=doubt["code"],
+        topic=doubt["topic"],
+        text=doubt["text"],
+        covers=doubt["covers"],
+        reason=reason,
+        by=actor,
+    )
+    ledger.store(answer)
+    data = {"doubt": answer.doubt, "code": answer.code, "text": answer.text, "reason": reason}
+    ledger.append("doubt.answered", actor=actor, subject=fleet, fleet=fleet, rows=[answer], data=data)
+    return answer
+
+
+def find_open_doubt(fleet: Fleet, doubt_id: str) -> DoubtDocument:
+    """The open doubt with this id in the fleet's newest snapshot."""
+    if answer := DoubtAnswer.objects.filter(fleet=fleet, doubt=doubt_id).select_related("by").first():
+        raise Conflict(f"{answer.by.display_name} has already answered this doubt.", code="already_answered")
+    for doubt in current_limits(fleet)["doubts"]:
+        if doubt["id"] == doubt_id:
+            return doubt
+    raise NotFound(
+        f"Fleet {fleet} has no such doubt now. It has closed, or names other evidence. Read the doubts again."
+    )
+
+
+def obstacle_to_answering(fleet: Fleet, doubt: DoubtDocument, person: User) -> Refusal | None:
+    """Why this person cannot answer an open doubt, if they cannot."""
+    if doubt["code"] == DoubtCode.PROCESS_FAULT:
+        return Conflict("This doubt closes when its coupons are reviewed.", code="not_answerable")
+    if doubt["code"] not in ANSWERABLE:
+        what = f"mix {doubt['mix']}" if doubt["mix"] else f"lot {doubt['lot']}"
+        return Conflict(f"This doubt closes when quality decides {what}.", code="not_answerable")
+    if doubt["code"] == DoubtCode.LOOSENED and person.username in looseners(fleet, **doubt["covers"]):
+        return Forbidden("You made this change, so someone else must answer for it.", code="own_loosening")
+    return None

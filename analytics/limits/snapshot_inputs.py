@@ -3,69 +3,114 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from django.db.models import Exists, F, Max, OuterRef, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import QuerySet
 
 from analytics.limits.criteria import criteria_of
-from analytics.limits.models import Snapshot
-from analytics.methods.strength import Coupon
+from analytics.limits.loosening import Baseline, find_baseline
+from analytics.limits.models import CouponFlag, DoubtAnswer, FlagReview, Snapshot
+from analytics.verdicts.counting import TestedCoupon, counted_by_process, load_tested, results_at
+from analytics.verdicts.stored import FleetVerdicts, LastVerdicts, last_id
 from process.coupons.models import Exclusion, Result
 from process.fleets.models import Fleet
+from process.recipes.processes import process_names
+from process.recipes.services import newest_version
+from process.travelers.models import Traveler
+from process.travelers.states import TravelerStatus
+
+NO_VERDICTS = LastVerdicts()
 
 
 @dataclass(frozen=True)
 class SnapshotInputs:
-    """A fleet's results, exclusions, settings and pad count at one moment.
+    """A fleet's results, exclusions, verdicts, answers, settings and pad count at one moment.
 
-    It holds only numbers. All that they name is written once, so it can be read at any later time.
+    All that its numbers name is written once, so it can be read at any later time. `recipe_id` is the version that
+    new segments follow. `processes` has that version's first, and then the others that a segment follows. Both are
+    empty in a snapshot of method version 1, which pooled every process.
     """
 
     last_result: int
     last_exclusion: int
     settings_version: int
     pads: int
+    last_verdicts: LastVerdicts = NO_VERDICTS
+    last_answer: int = 0
+    last_review: int = 0
+    recipe_id: int = 0
+    processes: tuple[str, ...] = ()
+    baseline: Baseline | None = None
 
     @classmethod
     def now(cls, fleet: Fleet) -> Self:
         """The inputs as they stand. Call it inside `reading()`, with a fleet that was read there too."""
+        recipe_id = newest_version(fleet.recipe).pk
+        settings_version = criteria_of(fleet).version
+        baseline = find_baseline(fleet)
         return cls(
-            last_result=_last_id(Result.objects.filter(fleet=fleet)),
-            last_exclusion=_last_id(Exclusion.objects.filter(fleet=fleet)),
-            settings_version=criteria_of(fleet).version,
+            last_result=last_id(Result.objects.filter(fleet=fleet)),
+            last_exclusion=last_id(Exclusion.objects.filter(fleet=fleet)),
+            settings_version=settings_version,
             pads=fleet.pad_count,
+            last_verdicts=LastVerdicts.now(fleet),
+            last_answer=last_id(DoubtAnswer.objects.filter(fleet=fleet)),
+            last_review=last_id(FlagReview.objects.filter(kind=CouponFlag.PROCESS_FAULT, result__fleet=fleet)),
+            recipe_id=recipe_id,
+            processes=_processes_in_use(fleet, recipe_id),
+            baseline=None if baseline == (settings_version, fleet.pad_count) else baseline,
         )
 
     @classmethod
     def of(cls, snapshot: Snapshot) -> Self:
         """The inputs that a snapshot was computed from."""
-        return cls(snapshot.last_result, snapshot.last_exclusion, snapshot.settings_version, snapshot.pads)
+        return cls(
+            last_result=snapshot.last_result,
+            last_exclusion=snapshot.last_exclusion,
+            settings_version=snapshot.settings_version,
+            pads=snapshot.pads,
+            last_verdicts=LastVerdicts(snapshot.last_mix_verdict, snapshot.last_lot_verdict),
+            last_answer=snapshot.last_answer,
+            last_review=snapshot.last_review,
+            recipe_id=snapshot.recipe_id,
+            processes=tuple(snapshot.processes),
+            baseline=Baseline(*snapshot.baseline) if snapshot.baseline else None,
+        )
+
+    def columns(self) -> dict[str, Any]:
+        """The inputs as a snapshot stores them."""
+        return {
+            "last_result": self.last_result,
+            "last_exclusion": self.last_exclusion,
+            "settings_version": self.settings_version,
+            "pads": self.pads,
+            "last_mix_verdict": self.last_verdicts.of_mixes,
+            "last_lot_verdict": self.last_verdicts.of_lots,
+            "last_answer": self.last_answer,
+            "last_review": self.last_review,
+            "recipe_id": self.recipe_id,
+            "processes": list(self.processes),
+            "baseline": list(self.baseline or ()),
+        }
 
     def results(self, fleet: Fleet) -> QuerySet[Any]:
         """The result that each tested coupon then had, with whether it was `excluded`, and the `exclusion_reason`."""
-        stated = Result.objects.filter(pk__lte=self.last_result)
-        # `+ 0` keeps PostgreSQL from scanning a range of ids for each row, until it has analysed a large import.
-        others = stated.filter(coupon=OuterRef("coupon")).alias(place=F("pk") + 0)
-        replaced = Exists(others.filter(place__gt=OuterRef("pk")))
-        last = Exclusion.objects.filter(coupon=OuterRef("coupon"), pk__lte=self.last_exclusion).order_by("-pk")
-        return stated.filter(~replaced, fleet=fleet).annotate(
-            excluded=Coalesce(Subquery(last.values("excluded")[:1]), False),
-            exclusion_reason=Subquery(last.values("reason")[:1]),
-        )
+        return results_at(fleet, self.last_result, self.last_exclusion)
 
-    def counted(self, fleet: Fleet) -> QuerySet[Any]:
-        """Those of `results` that were not excluded."""
-        return self.results(fleet).filter(excluded=False)
+    def tested(self, fleet: Fleet) -> list[TestedCoupon]:
+        """Those of `results` that were not excluded, whether or not they counted."""
+        return load_tested(fleet, self.results(fleet))
 
+    def verdicts(self, fleet: Fleet) -> FleetVerdicts:
+        return FleetVerdicts.at(fleet, self.last_verdicts)
 
-def _last_id(rows: QuerySet[Any]) -> int:
-    return rows.aggregate(last=Max("pk"))["last"] or 0
+    def counted(self, fleet: Fleet) -> dict[str | None, list[TestedCoupon]]:
+        """The coupons that counted, by process. In a snapshot of method version 1 they are all under None."""
+        if not self.processes:
+            return {None: self.tested(fleet)}
+        return dict(counted_by_process(self.tested(fleet), self.verdicts(fleet)).items())
 
 
-def method_coupons(results: QuerySet[Any]) -> list[Coupon]:
-    """Stored results as the methods take them."""
-    columns = ("coupon__serial", "load", "geometry", "strength_mpa", "failure_mode", "mix__code", "area_mm2")
-    return [Coupon(*row) for row in results.values_list(*columns)]
-
-
-def count_simulated(results: QuerySet[Any]) -> int:
-    return results.filter(coupon__simulated=True).count()
+def _processes_in_use(fleet: Fleet, recipe_id: int) -> tuple[str, ...]:
+    names = process_names()
+    travelers = Traveler.objects.filter(segment__fleet=fleet).exclude(status=TravelerStatus.SCRAPPED)
+    followed = travelers.order_by("recipe").values_list("recipe", flat=True).distinct()
+    return tuple(dict.fromkeys(names[version] for version in (recipe_id, *followed)))

@@ -31,7 +31,7 @@ class Standing:
 
     @property
     def margins(self) -> dict[str, MarginDocument]:
-        return margins_of(self.limits)
+        return {name: margin.verdict for name, margin in margins_of(self.limits).items()}
 
 
 def standings() -> list[Standing]:
@@ -47,4 +47,5 @@ def _alerts(limits: CurrentLimitsDocument) -> list[Alert]:
         return []
     page = reverse("fleet", args=[limits["fleet"]])
     margins = margins_of(limits)
-    return [Alert("margin_negative", margins[name]["sentence"], page) for name in limits["snapshot"]["shortfalls"]]
+    shortfalls = limits["snapshot"]["shortfalls"]
+    return [Alert("margin_negative", margins[name].verdict["sentence"], page) for name in shortfalls]

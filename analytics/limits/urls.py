@@ -5,11 +5,13 @@ from analytics.limits.questions import STRENGTH_QUESTIONS
 
 FLEET = "fleets/<code:code>/"
 SNAPSHOT = f"{FLEET}snapshots/<id:number>/"
+DOUBT_ANSWER = f"{FLEET}doubts/<code:id>/answer/"
 
 urlpatterns = [
     path(FLEET, views.strength_page, name="fleet"),
     path(f"{FLEET}strength-settings/", action_pages.CriteriaPage.as_view(), name="strength-settings"),
     path(f"{FLEET}flag-reviews/new", action_pages.FlagReviewPage.as_view(), name="flag-review"),
+    path(DOUBT_ANSWER, action_pages.DoubtAnswerPage.as_view(), name="doubt-answer"),
     path(f"{FLEET}snapshots/", views.SnapshotsPage.as_view(), name="snapshots"),
     path(SNAPSHOT, views.snapshot_page, name="snapshot"),
     path(f"{SNAPSHOT}coupons/", views.SnapshotCouponsPage.as_view(), name="snapshot-coupons"),
@@ -21,6 +23,8 @@ urlpatterns = [
         name="api-strength-settings-versions",
     ),
     path(f"api/v1/{FLEET}flag-reviews/", api.FlagReviewList.as_view(), name="api-flag-reviews"),
+    path(f"api/v1/{FLEET}doubts/answers/", api.DoubtAnswerList.as_view(), name="api-doubt-answers"),
+    path(f"api/v1/{DOUBT_ANSWER}", api.DoubtAnswerEndpoint.as_view(), name="api-doubt-answer"),
     path(f"api/v1/{FLEET}snapshots/", api.SnapshotList.as_view(), name="api-snapshots"),
     path(f"api/v1/{SNAPSHOT}", api.SnapshotDetail.as_view(), name="api-snapshot"),
     path(f"api/v1/{SNAPSHOT}coupons/", api.SnapshotCouponList.as_view(), name="api-snapshot-coupons"),

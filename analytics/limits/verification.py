@@ -41,7 +41,8 @@ def _verify_hashes() -> int:
 
 def _verify_computation(fleet: Fleet, snapshot: Snapshot) -> None:
     stored = {name: member for name, member in snapshot.read().items() if name != "snapshot"}
-    fresh = compute_limits(fleet, SnapshotInputs.of(snapshot))
+    inputs = SnapshotInputs.of(snapshot)
+    fresh = compute_limits(fleet, inputs, inputs.tested(fleet), inputs.verdicts(fleet))
     if difference := next(_differences(stored, fresh, ""), None):
         raise Difference(f"The limits of {snapshot} do not follow from its coupons: {difference}.")
 

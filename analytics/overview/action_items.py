@@ -21,12 +21,17 @@ class ItemKind(NamedTuple):
 # Most urgent first.
 ITEM_KINDS = {
     "margin_negative": ItemKind(ACT, "Negative margins", "negative margin", "negative margins"),
+    "doubt": ItemKind(ACT, "Doubts about a limit", "doubt to answer", "doubts to answer"),
+    "lot_failed": ItemKind(ACT, "Failed lots", "lot to decide", "lots to decide"),
+    "mix_failed": ItemKind(ACT, "Failed mixes", "mix to decide", "mixes to decide"),
     "release_flagged": ItemKind(ACT, "Released, and flagged for review", "release to review", "releases to review"),
     "hold": ItemKind(ACT, "Holds", "hold", "holds"),
     "process_fault": ItemKind(ACT, "Process faults in coupons", "process fault", "process faults"),
     "signal": ItemKind(CHECK, "Chart signals", "chart that signals", "charts that signal"),
     "outlier": ItemKind(CHECK, "Outliers among coupons", "outlier", "outliers"),
-    "mix_unwitnessed": ItemKind(CHECK, "Mixes without a witness coupon", "mix with no coupon", "mixes with no coupon"),
+    "mix_unwitnessed": ItemKind(
+        CHECK, "Mixes without a witness that can be judged", "mix with no witness", "mixes with no witness"
+    ),
     "lot_expiring": ItemKind(CHECK, "Lots about to expire", "lot expiring", "lots expiring"),
     "calibration_expiring": ItemKind(CHECK, "Calibrations about to expire", "calibration due", "calibrations due"),
     "qualification_expiring": ItemKind(

@@ -1,4 +1,4 @@
-"""Finding Today's action items that concern fleets: margins, coupons, holds, signals, mixes and releases."""
+"""Finding Today's action items that concern fleets: margins, doubts, coupons, holds, signals, mixes and releases."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,11 +11,12 @@ from django.utils import timezone
 from django.utils.text import Truncator
 
 from analytics.control.signals import recent_signals
-from analytics.limits.models import CouponFlag
+from analytics.limits.documents import DoubtDocument
+from analytics.limits.models import ANSWERABLE, CouponFlag, DoubtCode
 from analytics.limits.standings import Standing
 from analytics.overview.action_items import ActionItem, FoundItems
 from analytics.releases.readiness import assess
-from analytics.releases.witness import unwitnessed_bonds
+from analytics.releases.witness import pending_bonds
 from process.coupons.models import Coupon, CouponStatus
 from process.quality.models import Nonconformance
 from process.rules.wording import listed, moment
@@ -38,6 +39,9 @@ class FleetItems:
     def by_kind(self) -> dict[str, FoundItems]:
         return {
             "margin_negative": self.negative_margins(),
+            "doubt": self.doubts(ANSWERABLE, "fleet"),
+            "lot_failed": self.doubts([DoubtCode.LOT_FAILED], "lot-verdict"),
+            "mix_failed": self.doubts([DoubtCode.MIX_FAILED], "mix-verdict"),
             **{kind.value: self.flagged_coupons(kind) for kind in CouponFlag},
             "release_flagged": self.flagged_releases(),
             "hold": self.holds(),
@@ -59,6 +63,23 @@ class FleetItems:
             if alert.kind == "margin_negative"
         ]
         return FoundItems(rows, self.item)
+
+    def doubts(self, codes: Sequence[DoubtCode], page: str) -> FoundItems:
+        """The open doubts of these kinds. `page` is the name of the fleet's page, or of that of its mix or lot."""
+
+        def describe(fleet_id: int, doubt: DoubtDocument) -> ActionItem:
+            fleet = self.standings[fleet_id].fleet.code
+            subject = doubt["mix"] or doubt["lot"]
+            address = reverse(page, args=[fleet, subject] if subject else [fleet])
+            return self.item(fleet_id, subject or fleet, doubt["text"], address)
+
+        rows = [
+            (fleet_id, doubt)
+            for fleet_id, standing in self.standings.items()
+            for doubt in standing.limits["doubts"]
+            if doubt["open"] and doubt["code"] in codes
+        ]
+        return FoundItems(rows, describe)
 
     def flagged_coupons(self, kind: CouponFlag) -> FoundItems:
         def describe(fleet_id: int, serial: str) -> ActionItem:
@@ -98,10 +119,10 @@ class FleetItems:
 
     @cached_property
     def unwitnessed(self) -> dict[bool, dict[tuple[int, str], list[str]]]:
-        """By whether a coupon of it awaits its test, each fleet's mixes that lack a witness, with their segments."""
+        """By whether a coupon of it awaits its test, each fleet's pending mixes, with their segments."""
         fleet, serial = "traveler__segment__fleet", "traveler__segment__serial"
         awaited = Coupon.objects.filter(mix=OuterRef("mix"), fleet=OuterRef(fleet), status=CouponStatus.REGISTERED)
-        bonds = unwitnessed_bonds().exclude(traveler__status=TravelerStatus.SCRAPPED)
+        bonds = pending_bonds().exclude(traveler__status=TravelerStatus.SCRAPPED)
         rows = bonds.order_by("record").values_list(fleet, "mix__code", serial, Exists(awaited)).distinct()
         found: dict[bool, dict[tuple[int, str], list[str]]] = {True: defaultdict(list), False: defaultdict(list)}
         for fleet_id, mix, segment, is_awaited in rows:
@@ -130,14 +151,19 @@ class FleetItems:
     def ready_for_release(self) -> FoundItems:
         """The unreleased segments that need no waiver."""
 
-        def describe(fleet_id: int, serial: str, at: datetime) -> ActionItem:
-            return self.item(fleet_id, serial, f"Finished {moment(at)}.", reverse("segment-release", args=[serial]))
+        def describe(pk: int, fleet_id: int, serial: str, at: datetime) -> ActionItem:
+            text = f"Finished {moment(at)}."
+            if readiness[pk].doubts:
+                text += " A doubt is open, so its release would be under review."
+            return self.item(fleet_id, serial, text, reverse("segment-release", args=[serial]))
 
         finished = Traveler.objects.filter(status=TravelerStatus.FINISHED, segment__fleet__in=list(self.standings))
         limits = {fleet_id: standing.limits for fleet_id, standing in self.standings.items()}
-        ready = [pk for pk, readiness in assess(finished, limits).items() if not readiness.unmet]
+        readiness = assess(finished, limits)
+        ready = [pk for pk, own in readiness.items() if not own.unmet]
         shown = Traveler.objects.filter(pk__in=ready[: self.most]).order_by("pk")
-        return FoundItems(shown.values_list("segment__fleet", "segment__serial", "finished_at"), describe, len(ready))
+        rows = shown.values_list("pk", "segment__fleet", "segment__serial", "finished_at")
+        return FoundItems(rows, describe, len(ready))
 
 
 def _new_mixes_without_pads_or_coupons() -> list[tuple[str, datetime, bool]]:

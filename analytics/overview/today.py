@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Count, Q
 
+from analytics.limits.models import FleetVerdict
 from analytics.limits.standings import Standing, standings
 from analytics.overview import expiries
 from analytics.overview.action_items import ACT, CHECK, ITEM_KINDS, READY, ItemGroup
@@ -47,6 +48,7 @@ class FleetSummary:
     segments: dict[str, int]
     stale: bool
     margins: tuple[MarginSummary, ...]
+    verdict: FleetVerdict | None
 
 
 @dataclass(frozen=True)
@@ -116,4 +118,5 @@ def _summary(standing: Standing, statuses: Mapping[int, dict[str, int]]) -> Flee
         segments=statuses.get(fleet.pk) or dict.fromkeys(TravelerStatus.values, 0),
         stale=standing.limits["stale"],
         margins=tuple(margins),
+        verdict=standing.limits["verdict"],
     )

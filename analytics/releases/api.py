@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Annotated, Any, TypedDict
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -7,14 +7,21 @@ from rest_framework.response import Response
 
 from analytics.releases.documents import ReleaseStateDocument, release_state
 from analytics.releases.listings import Releases
-from analytics.releases.reviews import review_release_flags
+from analytics.releases.reviews import (
+    MOST_SEGMENTS,
+    FlagCauseDocument,
+    open_causes,
+    review_release_flags,
+    review_releases,
+)
 from analytics.releases.services import release_segment
+from process.fleets.api import FleetEndpoint
 from process.people.sign_in import sign
 from process.rules.roles import May
 from process.travelers.api.segments import SegmentEndpoint
 from process.web.lists import ListEndpoint
 from process.web.replies import document_reply
-from process.web.serializers import Body, Reason, Text
+from process.web.serializers import Body, Code, Reason, Text
 
 
 class NewRelease(Body):
@@ -61,3 +68,37 @@ class ReleaseReview(SegmentEndpoint):
     def post(self, request: Request, serial: str) -> Response:
         review_release_flags(segment=self.segment, **self.body(Reason), actor=self.actor)
         return Response(release_state(self.history(), self.actor), status=201)
+
+
+class NewReleaseReviews(Body):
+    finding = Text(help_text="Why the releases still stand, or what was done.")
+    cause = Text(required=False, max_length=100, help_text="A flag's `cause`, such as `margin`, or its first word.")
+    segments = serializers.ListField(child=Code(), required=False, min_length=1, max_length=MOST_SEGMENTS)
+
+
+class OpenFlagCausesDocument(TypedDict):
+    causes: list[FlagCauseDocument]
+
+
+class ClosedFlagsDocument(TypedDict):
+    flags: Annotated[list[int], "The ids of the flags that were closed."]
+    segments: list[str]
+
+
+class FleetReleaseReviews(FleetEndpoint):
+    """The fleet's open flags, by cause. POST closes those of one `cause` or of some `segments`, in one action.
+
+    A release that was made under an open doubt stays under review until that doubt is closed.
+    """
+
+    permission = May.RELEASE_SEGMENTS
+
+    @extend_schema(responses=document_reply(OpenFlagCausesDocument))
+    def get(self, request: Request, code: str) -> Response:
+        return Response({"causes": open_causes(self.fleet)})
+
+    @extend_schema(request=NewReleaseReviews, responses={201: document_reply(ClosedFlagsDocument)})
+    def post(self, request: Request, code: str) -> Response:
+        flags = review_releases(fleet=self.fleet, **self.body(NewReleaseReviews), actor=self.actor)
+        serials = dict.fromkeys(flag.release.traveler.segment.serial for flag in flags)
+        return Response({"flags": [flag.pk for flag in flags], "segments": list(serials)}, status=201)

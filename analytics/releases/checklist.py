@@ -1,6 +1,12 @@
 """One segment's readiness as a list of rules in words, which its page shows and its release stores."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
 from analytics.limits.current import limits_by_fleet
+from analytics.limits.documents import DoubtDocument
+from analytics.methods.strength.wording import counted
 from analytics.releases import rules
 from analytics.releases.readiness import Readiness, assess
 from analytics.releases.rules import Rule
@@ -14,20 +20,28 @@ from process.travelers.models import Traveler
 STEPS_NAMED = 8
 
 
-def release_rules(history: History, signer: User) -> list[Rule]:
-    """How each rule stands if this person were to sign the segment's release now."""
+class Checklist(NamedTuple):
+    """How each rule stands for one segment and one signer, and the open doubts that a release would be made under."""
+
+    rules: list[Rule]
+    doubts: Sequence[DoubtDocument]
+
+
+def release_checklist(history: History, signer: User) -> Checklist:
+    """How things stand if this person were to sign the segment's release now."""
     traveler = history.traveler
     with reading():
         limits = limits_by_fleet(history.segment.fleet.key)
         readiness = assess(Traveler.objects.filter(pk=traveler.pk), limits)[traveler.pk]
-        return [
+        checked = [
             _not_scrapped(readiness),
             _steps_done(readiness, history),
             _no_open_nonconformance(readiness),
             _second_person(history, signer),
-            _witness(readiness, traveler),
-            readiness.margin,
+            _witness(readiness, history.segment.fleet_id),
+            _margin(readiness),
         ]
+    return Checklist(checked, readiness.doubts)
 
 
 def _rule(key: str, label: str, passed: bool, failure: str) -> Rule:
@@ -60,12 +74,19 @@ def _second_person(history: History, signer: User) -> Rule:
     return _rule(rules.SECOND_PERSON, "Released by someone who recorded none of its steps", not own, failure)
 
 
-def _witness(readiness: Readiness, traveler: Traveler) -> Rule:
+def _witness(readiness: Readiness, fleet_id: int) -> Rule:
     passed = rules.WITNESS not in readiness.unmet
-    evidence = witness_evidence(traveler)
-    if passed:
-        message = witnesses_found(evidence)
-    else:
-        message = witnesses_lacking(readiness.pads_without_mix, readiness.mixes_without_witness)
-    label = "A tested witness coupon for each mix"
-    return Rule(rules.WITNESS, label, passed, message, waivable=True, evidence=evidence)
+    mixes = readiness.mixes
+    message = witnesses_found(mixes) if passed else witnesses_lacking(readiness.pads_without_mix, mixes)
+    label = "Each mix has passed on its witnesses, or is used as is"
+    return Rule(rules.WITNESS, label, passed, message, waivable=True, evidence=witness_evidence(fleet_id, mixes))
+
+
+def _margin(readiness: Readiness) -> Rule:
+    """The rule, with the doubts that touch this segment among its evidence."""
+    margin = readiness.margin
+    doubts = [{"id": doubt["id"], "code": doubt["code"], "text": doubt["text"]} for doubt in readiness.doubts]
+    message = margin.message
+    if doubts and margin.passed:
+        message += f" This is in doubt: {counted(len(doubts), 'doubt')} {'is' if len(doubts) == 1 else 'are'} open."
+    return replace(margin, message=message, evidence={**margin.evidence, "doubts": doubts})

@@ -6,7 +6,8 @@ from typing import Annotated, TypedDict
 
 from django.db.models import Prefetch, QuerySet
 
-from analytics.releases.checklist import release_rules
+from analytics.limits.documents import DoubtDocument
+from analytics.releases.checklist import release_checklist
 from analytics.releases.rules import RuleDocument
 from process.people.models import User
 from process.travelers.history import History
@@ -16,9 +17,10 @@ from process.travelers.states import TravelerStatus
 
 class FlagDocument(TypedDict):
     id: int
+    cause: Annotated[str, "Releases that have the same one can be reviewed together."]
     message: str
     raised_at: datetime
-    reviewed_by: str | None
+    reviewed_by: Annotated[str | None, "Null, with a `reviewed_at`, if it closed by itself."]
     reviewed_at: datetime | None
     finding: str
 
@@ -38,6 +40,7 @@ class ReleaseStateDocument(TypedDict):
     status: TravelerStatus
     under_review: Annotated[bool, "Something since the release undermines it."]
     rules: Annotated[list[RuleDocument], "As they stand now, for you."]
+    doubts: Annotated[list[DoubtDocument], "Open, and touching this segment. A release now would be under review."]
     releases: list[SignedReleaseDocument]
 
 
@@ -64,6 +67,7 @@ def release_document(release: Release, in_force: int | None) -> SignedReleaseDoc
 def _flag_document(flag: Flag) -> FlagDocument:
     return {
         "id": flag.pk,
+        "cause": flag.cause,
         "message": flag.message,
         "raised_at": flag.raised_at,
         "reviewed_by": flag.reviewed_by.username if flag.reviewed_by else None,
@@ -76,9 +80,11 @@ def release_state(history: History, person: User) -> ReleaseStateDocument:
     """A segment's releases, and how each rule stands if this person were to sign one now."""
     releases = [release_document(release, history.release_id) for release in releases_of([history.traveler.pk])]
     flags = [flag for release in releases if release["in_force"] for flag in release["flags"]]
+    checklist = release_checklist(history, person)
     return {
         "status": history.status,
         "under_review": any(flag["reviewed_at"] is None for flag in flags),
-        "rules": [rule.document() for rule in release_rules(history, person)],
+        "rules": [rule.document() for rule in checklist.rules],
+        "doubts": list(checklist.doubts),
         "releases": releases,
     }

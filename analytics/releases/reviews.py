@@ -1,132 +1,65 @@
-"""Flagging a release that later evidence undermines, and reviewing the flag. The release itself never changes."""
+"""Reviewing flagged releases, one at a time or all that one cause has flagged. A release itself never changes."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from itertools import groupby
+from typing import TypedDict
 
-from django.db.models import F, OuterRef, Q, Subquery
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from analytics.limits.current import current_limits
-from analytics.releases import rules, waivers
-from analytics.releases.readiness import Readiness, assess
-from analytics.releases.services import lots_in
-from analytics.releases.witness import witnesses_lacking
+from analytics.releases.causes import CauseKind, kind_of
 from process.fleets.models import Fleet, Segment
 from process.ledger import services as ledger
-from process.ledger.jobs import Job
-from process.ledger.models import Event
-from process.ledger.transactions import reading
 from process.people.models import User
-from process.rules.errors import Conflict
-from process.rules.inputs import TEXT_LENGTH, clean_text
+from process.rules.errors import Conflict, Invalid, TooLarge
+from process.rules.inputs import CODE_LENGTH, clean_text, fold
 from process.rules.roles import May, require
-from process.supplies.models import Lot
-from process.travelers.history import load_history
-from process.travelers.models import Flag, Record, Release, Traveler
+from process.rules.wording import listed
+from process.travelers.models import Flag
 
-EVENT_KINDS = ("coupon.", "limits.", "lot.quarantine", "record.corrected", "segment.released")
-FLAGS_AT_ONCE = 50
+MOST_SEGMENTS = 10_000
+_SEGMENT = "release__traveler__segment"
+_UNDER_DOUBT = "was released under a doubt, and is under review until that doubt is closed"
 
 
-class _Finding(NamedTuple):
-    """Something that undermines a release. It has no `message` while that cannot be told, as with stale limits."""
+class FlagCauseDocument(TypedDict):
+    """One cause, with the segments whose releases it has flagged and nobody has reviewed."""
 
-    release: int
     cause: str
-    message: str | None
+    message: str
+    reviewable: bool
+    segments: list[str]
+    last_flag: int
 
 
-def flag_undermined(after: int, upto: int) -> None:
-    """Look again at the releases of each fleet that the events between these numbers concern."""
-    concerned = Q()
-    for kind in EVENT_KINDS:
-        concerned |= Q(kind__startswith=kind)
-    codes = set(Event.objects.filter(concerned, number__gt=after, number__lte=upto).values_list("fleet", flat=True))
-    # An event of no fleet, such as a quarantine, concerns them all.
-    fleets = Fleet.objects.all() if "" in codes else Fleet.objects.filter(code__in=codes)
-    for fleet in fleets:
-        _update_flags(fleet)
+def open_flags(fleet: Fleet) -> QuerySet[Flag]:
+    """The flags on a fleet's releases that are not closed, oldest first."""
+    return Flag.objects.filter(reviewed_at=None, **{f"{_SEGMENT}__fleet": fleet}).order_by("pk")
 
 
-JOB = Job("reviews", flag_undermined, EVENT_KINDS)
+def open_release_flags(segment: Segment) -> list[Flag]:
+    """The flags on a segment's releases that are not closed, oldest first."""
+    return list(Flag.objects.filter(reviewed_at=None, **{_SEGMENT: segment}).order_by("pk"))
 
 
-def _update_flags(fleet: Fleet) -> None:
-    with reading():
-        findings = list(_findings(fleet))
-        standing = Flag.objects.filter(release__traveler__segment__fleet=fleet, standing=True)
-        flags = {(release, cause): pk for pk, release, cause in standing.values_list("pk", "release", "cause")}
-    new = [finding for finding in findings if finding.message and (finding.release, finding.cause) not in flags]
-    for start in range(0, len(new), FLAGS_AT_ONCE):
-        _raise(fleet, new[start : start + FLAGS_AT_ONCE])
-    found = {(finding.release, finding.cause) for finding in findings}
-    if cleared := [pk for place, pk in flags.items() if place not in found]:
-        _clear(fleet, cleared)
+def is_reviewable(cause: str) -> bool:
+    return kind_of(cause) != CauseKind.DOUBT
 
 
-def _findings(fleet: Fleet) -> Iterator[_Finding]:
-    """What undermines each release that is in force in this fleet."""
-    travelers = Traveler.objects.filter(segment__fleet=fleet, release__isnull=False)
-    later = Record.objects.filter(traveler=OuterRef("traveler"), pk__gt=OuterRef("after_record")).order_by("-pk")
-    in_force = Release.objects.filter(pk__in=travelers.values("release")).order_by("pk")
-    rows = in_force.annotate(serial=F("traveler__segment__serial"), correction=Subquery(later.values("pk")[:1]))
-    releases = list(rows.values_list("pk", "traveler", "serial", "lots", "correction"))
-    if not releases:
-        return
-
-    quarantined = dict(Lot.objects.filter(quarantined=True).values_list("code", "quarantine_reason"))
-    for release, _, serial, lots, correction in releases:
-        if correction:
-            yield _Finding(release, f"correction {correction}", f"Record {correction} corrected it after its release.")
-            lots = lots_in(load_history(serial))
-        for code in sorted(quarantined.keys() & lots):
-            yield _Finding(release, f"quarantine {code}", f"Lot {code} is in quarantine: {quarantined[code]}")
-
-    limits = current_limits(fleet)
-    readiness = assess(travelers, {fleet.pk: limits})
-    shortfalls = waivers.FleetShortfalls(fleet, limits)
-    waived = {
-        release: {rule["key"]: rule["evidence"] for rule in stored if not rule["passed"]}
-        for release, stored in in_force.exclude(waivers={}).values_list("pk", "rules")
-    }
-    for release, traveler, *_ in releases:
-        yield from _unwaived_failures(release, readiness[traveler], shortfalls, waived.get(release, {}))
-
-
-def _unwaived_failures(
-    release: int, now: Readiness, shortfalls: waivers.FleetShortfalls, waived: Mapping[str, Any]
-) -> Iterator[_Finding]:
-    """The rules that now fail in a way that no waiver covers. `waived` has each waived rule's stored evidence."""
-    if rules.WITNESS in now.unmet:
-        is_covered = rules.WITNESS in waived and waivers.covers_witness(waived[rules.WITNESS], now)
-        if not is_covered:
-            yield _Finding(release, rules.WITNESS, witnesses_lacking(now.pads_without_mix, now.mixes_without_witness))
-    if now.margin.pending:
-        yield _Finding(release, rules.MARGIN, None)
-    elif rules.MARGIN in now.unmet:
-        is_covered = rules.MARGIN in waived and shortfalls.are_covered_by(waived[rules.MARGIN])
-        if not is_covered:
-            yield _Finding(release, rules.MARGIN, now.margin.message)
-
-
-@ledger.writing()
-def _raise(fleet: Fleet, findings: Sequence[_Finding]) -> None:
-    for release_id, cause, message in findings:
-        if not message or Flag.objects.filter(release=release_id, cause=cause, standing=True).exists():
-            continue
-        flag = ledger.store(Flag(release_id=release_id, cause=cause, message=message[:TEXT_LENGTH]))
-        segment = Segment.objects.get(traveler__releases=release_id)
-        data = {"release": release_id, "flag": flag.pk, "message": flag.message}
-        ledger.append("release.flagged", actor=None, subject=segment, fleet=fleet, rows=[flag], data=data)
-
-
-@ledger.writing()
-def _clear(fleet: Fleet, ids: list[int]) -> None:
-    flags = list(Flag.objects.filter(pk__in=ids, standing=True))
-    for flag in flags:
-        flag.standing = False
-    if Flag.objects.filter(pk__in=ids, standing=True).update(standing=False):
-        ledger.append("release.causes_cleared", actor=None, subject=fleet, fleet=fleet, rows=flags, data={"flags": ids})
+def open_causes(fleet: Fleet) -> list[FlagCauseDocument]:
+    """A fleet's open flags by cause, in the order in which the causes arose. Each has its newest flag's message."""
+    causes: dict[str, FlagCauseDocument] = {}
+    for pk, cause, message, serial in open_flags(fleet).values_list("pk", "cause", "message", f"{_SEGMENT}__serial"):
+        segments = causes[cause]["segments"] if cause in causes else []
+        segments.append(serial)
+        causes[cause] = {
+            "cause": cause,
+            "message": message,
+            "reviewable": is_reviewable(cause),
+            "segments": segments,
+            "last_flag": pk,
+        }
+    return [{**each, "segments": list(dict.fromkeys(each["segments"]))} for each in causes.values()]
 
 
 @ledger.writing()
@@ -134,16 +67,72 @@ def review_release_flags(*, segment: Segment, reason: str, seen: int | None = No
     """Close a segment's open flags, up to the id `seen`. To take the segment back, raise a nonconformance."""
     require(actor, May.RELEASE_SEGMENTS)
     reason = clean_text(reason, "reason", required=True)
-    flags = [flag for flag in open_release_flags(segment) if seen is None or flag.pk <= seen]
-    if not flags:
-        raise Conflict(f"Segment {segment} has no flag to review.", code="not_flagged")
-    for flag in flags:
-        ledger.change(flag, reviewed_by=actor, reviewed_at=timezone.now(), finding=reason)
-    data = {"flags": [flag.pk for flag in flags], "reason": reason}
-    ledger.append("release.reviewed", actor=actor, subject=segment, fleet=segment.fleet, rows=flags, data=data)
+    flags = open_flags(segment.fleet).filter(**{_SEGMENT: segment})
+    return _close(_reviewable(flags, seen, f"Segment {segment}"), reason, actor)
+
+
+@ledger.writing()
+def review_releases(
+    *,
+    fleet: Fleet,
+    finding: str,
+    cause: str | None = None,
+    segments: Sequence[str] | None = None,
+    seen: int | None = None,
+    actor: User,
+) -> list[Flag]:
+    """Close the open flags of one `cause`, of some `segments`, or of that cause on those segments. All or none.
+
+    A cause that is only a kind, such as `quarantine`, takes in every cause of that kind unless some flag has just it.
+    """
+    require(actor, May.RELEASE_SEGMENTS)
+    finding = clean_text(finding, "finding", required=True)
+    if not (cause or segments):
+        raise Invalid("Name the cause whose flags you have reviewed, or the segments.", field="cause")
+    flags = open_flags(fleet)
+    if cause:
+        cause = clean_text(cause, "cause", limit=100)
+        flags = flags.filter(Q(cause=cause) if flags.filter(cause=cause) else Q(cause__startswith=f"{cause} "))
+    if segments:
+        flags = _of_segments(flags, fleet, segments)
+    whose = f"The cause {cause!r} in fleet {fleet}" if cause else "Each of these segments"
+    return _close(_reviewable(flags, seen, whose), finding, actor)
+
+
+def _of_segments(flags: QuerySet[Flag], fleet: Fleet, serials: Sequence[str]) -> QuerySet[Flag]:
+    """Those of the flags that are on these segments. Each segment must have one."""
+    if len(serials) > MOST_SEGMENTS:
+        raise TooLarge(f"That is {len(serials):,} segments. The limit is {MOST_SEGMENTS:,} at a time.")
+    flags = flags.filter(**{f"{_SEGMENT}__key__in": [fold(serial) for serial in serials]})
+    flagged = set(flags.values_list(f"{_SEGMENT}__key", flat=True))
+    if others := [serial[:CODE_LENGTH] for serial in serials if fold(serial) not in flagged]:
+        message = f"Fleet {fleet} has no such flag to review on {listed(others)}. Nothing was closed."
+        raise Conflict(message, field="segments", code="not_flagged")
     return flags
 
 
-def open_release_flags(segment: Segment) -> list[Flag]:
-    """The flags on a segment's releases that nobody has reviewed, oldest first."""
-    return list(Flag.objects.filter(release__traveler__segment=segment, reviewed_at=None).order_by("pk"))
+def _reviewable(flags: QuerySet[Flag], seen: int | None, whose: str) -> list[Flag]:
+    """Those of the flags that were `seen` and that a review can close. Refuses if there are none."""
+    found = list((flags if seen is None else flags.filter(pk__lte=seen)).select_related(f"{_SEGMENT}__fleet"))
+    if not found:
+        raise Conflict(f"{whose} has no flag to review.", code="not_flagged")
+    reviewable = [flag for flag in found if is_reviewable(flag.cause)]
+    if not reviewable:
+        segment = found[0].release.traveler.segment
+        raise Conflict(f"Segment {segment} {_UNDER_DOUBT}. See the fleet's strength page.", code="doubt_open")
+    return reviewable
+
+
+def _close(flags: list[Flag], finding: str, actor: User) -> list[Flag]:
+    """Close these flags, with an event for each segment."""
+    closing = {"reviewed_by": actor, "reviewed_at": timezone.now(), "finding": finding}
+    Flag.objects.filter(pk__in=[flag.pk for flag in flags]).update(**closing)
+    for flag in flags:
+        for name, value in closing.items():
+            setattr(flag, name, value)
+    by_traveler = sorted(flags, key=lambda flag: flag.release.traveler_id)
+    for segment, of_segment in groupby(by_traveler, key=lambda flag: flag.release.traveler.segment):
+        own = list(of_segment)
+        data = {"flags": [flag.pk for flag in own], "reason": finding}
+        ledger.append("release.reviewed", actor=actor, subject=segment, fleet=segment.fleet, rows=own, data=data)
+    return flags

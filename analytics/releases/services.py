@@ -2,19 +2,20 @@
 
 from collections.abc import Mapping
 
-from analytics.releases.checklist import release_rules
+from analytics.releases.causes import released_under
+from analytics.releases.checklist import release_checklist
 from process.fleets.models import Segment
 from process.ledger import services as ledger
 from process.people.models import User
 from process.people.sign_in import Signature
 from process.rules import wording
 from process.rules.errors import Conflict, Fault, Forbidden, Invalid
-from process.rules.inputs import CODE_LENGTH, clean_text
+from process.rules.inputs import CODE_LENGTH, TEXT_LENGTH, clean_text
 from process.rules.roles import May, require
 from process.supplies.models import Mix
 from process.travelers import pad_work
 from process.travelers.history import History, load_history
-from process.travelers.models import Release
+from process.travelers.models import Flag, Release
 from process.travelers.services import storing
 
 
@@ -37,6 +38,7 @@ def release_segment(
     """Sign a segment's release, and store the rules as they stand.
 
     `waivers` gives a reason for each rule that may fail. One for a rule that passes is not used.
+    A release that is made under an open doubt is flagged at once, and stays so until the doubt is closed.
     """
     require(actor, May.RELEASE_SEGMENTS)
     if signature.user != actor:
@@ -47,7 +49,7 @@ def release_segment(
     # The rules read derived rows, for which the ledger does not vouch. A release rests on the records alone.
     pad_work.rewrite(history)
     storing.refresh(history)
-    rules = release_rules(history, actor)
+    rules, doubts = release_checklist(history, actor)
     waivable = [rule.key for rule in rules if rule.waivable]
     if others := [key[:CODE_LENGTH] for key in waivers or () if key not in waivable]:
         raise Invalid(f"Only {wording.listed(waivable)} can be waived, not {wording.listed(others)}.", field="waivers")
@@ -69,4 +71,14 @@ def release_segment(
     history.releases.append((release.pk, release.after_record))
     storing.append("segment.released", history, actor, [release], release=release.pk, waived=list(release.waivers))
     storing.refresh(history)
+    for doubt in doubts:
+        raise_flag(release.pk, released_under(doubt), f"Released under an open doubt. {doubt['text']}")
     return release
+
+
+def raise_flag(release_id: int, cause: str, message: str) -> None:
+    """Put a release under review. Call it inside `writing()`."""
+    flag = ledger.store(Flag(release_id=release_id, cause=cause, message=message[:TEXT_LENGTH]))
+    segment = Segment.objects.select_related("fleet").get(traveler__releases=release_id)
+    data = {"release": release_id, "flag": flag.pk, "cause": cause, "message": flag.message}
+    ledger.append("release.flagged", actor=None, subject=segment, fleet=segment.fleet, rows=[flag], data=data)

@@ -5,10 +5,18 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
+from analytics.methods.strength.wording import counted
 from analytics.releases.documents import release_state
 from analytics.releases.listings import Releases
-from analytics.releases.reviews import open_release_flags, review_release_flags
+from analytics.releases.reviews import (
+    is_reviewable,
+    open_causes,
+    open_release_flags,
+    review_release_flags,
+    review_releases,
+)
 from analytics.releases.services import lots_in, release_segment
+from process.fleets.views import find_fleet
 from process.people.sign_in import sign
 from process.rules.errors import Refusal
 from process.rules.roles import May, may
@@ -34,6 +42,7 @@ def _context(history: History, person: Any) -> Context:
         "segment": history.segment,
         "quarantined": quarantined,
         "is_possible": is_possible,
+        "can_review": any(is_reviewable(flag.cause) for flag in open_release_flags(history.segment)),
         **state,
     }
 
@@ -84,10 +93,13 @@ class ReleasePage(ActionPage):
     def act(self, values: FormValues) -> tuple[str, str]:
         segment = self.history.segment
         waivers = {key: values[f"waive_{key}"] for key in self.to_waive if values[f"waive_{key}"]}
-        release_segment(
+        release = release_segment(
             segment=segment, signature=self.signature, waivers=waivers, note=values["note"], actor=self.actor
         )
-        return reverse("segment", args=[segment.serial]), f"Released {segment}."
+        said = f"Released {segment}."
+        if release.flags.exists():
+            said += " It is under review until the open doubts are closed."
+        return reverse("segment", args=[segment.serial]), said
 
 
 class ReviewForm(forms.Form):
@@ -102,11 +114,56 @@ class ReviewPage(ActionPage):
 
     def load(self, serial: str) -> None:
         self.segment = load_history(serial).segment
-        flags = open_release_flags(self.segment)
+        flags = [flag for flag in open_release_flags(self.segment) if is_reviewable(flag.cause)]
         self.title = f"Review the release of {self.segment}"
-        self.intro = " ".join(flag.message for flag in flags) or "Nothing is flagged."
+        self.intro = " ".join(flag.message for flag in flags) or "Nothing is flagged that a review can close."
         self.initial = {"seen": flags[-1].pk if flags else 0}
 
     def act(self, values: FormValues) -> tuple[str, str]:
         review_release_flags(segment=self.segment, **values, actor=self.actor)
         return reverse("segment-release", args=[self.segment.serial]), f"Closed the review of {self.segment}."
+
+
+def causes_page(request: HttpRequest, code: str) -> HttpResponse:
+    """A fleet's flagged releases, by cause."""
+    fleet = find_fleet(code)
+    context = {"title": "Releases under review", "fleet": fleet, "causes": open_causes(fleet)}
+    return render(request, "releases/causes.html", context)
+
+
+class CauseReviewForm(forms.Form):
+    seen = forms.IntegerField(widget=forms.HiddenInput)
+    segments = forms.MultipleChoiceField(
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Untick any that this finding does not cover.",
+    )
+    finding = NoteField(label="Why these releases still stand, or what was done")
+
+
+class CauseReviewPage(ActionPage):
+    """The form that reviews together the releases that one cause, named in the address, has flagged."""
+
+    permission = May.RELEASE_SEGMENTS
+    form_class = CauseReviewForm
+    template_name = "releases/cause_review.html"
+    title = "Review flagged releases"
+    submit = "Close these reviews"
+
+    def load(self, code: str) -> None:
+        self.fleet = find_fleet(code)
+        self.cause = self.request.GET.get("cause", "")
+        self.flagged = next((each for each in open_causes(self.fleet) if each["cause"] == self.cause), None)
+        self.serials = self.flagged["segments"] if self.flagged else []
+        self.initial = {"seen": self.flagged["last_flag"] if self.flagged else 0, "segments": self.serials}
+        self.extra_context = {"fleet": self.fleet, "flagged": self.flagged}
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form()
+        # A second tap must reach the service's own answer, though the first has emptied the list.
+        offered = dict.fromkeys([*self.serials, *self.request.POST.getlist("segments")])
+        form.fields["segments"].choices = [(serial, serial) for serial in offered]
+        return form
+
+    def act(self, values: FormValues) -> tuple[str, str]:
+        flags = review_releases(fleet=self.fleet, cause=self.cause, **values, actor=self.actor)
+        return reverse("release-reviews", args=[self.fleet.code]), f"Closed {counted(len(flags), 'flag')}."

@@ -1,17 +1,40 @@
-"""The witness rule: each mix under a segment's pads has a tested coupon in the segment's fleet.
+"""The witness rule: each mix under a segment's pads has passed in the segment's fleet, or is used as is."""
 
-Only the fleet's own coupons count: another fleet's are in neither its limits nor its readers' sight.
-"""
-
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import TypedDict, cast
+from typing import NamedTuple, NotRequired, TypedDict, cast
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from process.coupons.models import Coupon, CouponStatus
+from analytics.limits.current import stale_fleets
+from analytics.limits.models import Snapshot
+from analytics.verdicts.models import RELEASABLE, MixStatus, MixVerdict
+from analytics.verdicts.stored import mix_status, of_mix
+from process.coupons.models import Coupon, CouponStatus, Exclusion, Result
+from process.coupons.origins import PURPOSE
 from process.rules.wording import listed
 from process.travelers.models import PadWork, Record, Traveler
 from process.travelers.pad_work import bonds
+
+_FLEET = OuterRef("traveler__segment__fleet")
+
+
+class BondedMix(NamedTuple):
+    """A mix under a segment's pads. `process` is None while it has no verdict.
+
+    It `is_being_judged` if one of its coupons has changed, in any fleet, since that fleet's verdicts were stored.
+    """
+
+    id: int
+    code: str
+    lot: str
+    verdict: str
+    process: str | None
+    is_being_judged: bool
+
+    @property
+    def is_releasable(self) -> bool:
+        return self.verdict in RELEASABLE and not self.is_being_judged
 
 
 class WitnessCoupon(TypedDict):
@@ -21,62 +44,106 @@ class WitnessCoupon(TypedDict):
     strength_mpa: float | None
     failure_mode: str
     simulated: bool
+    purpose: NotRequired[str]
 
 
 class MixWitnesses(TypedDict):
+    """One mix and its tested coupons. A release of version 1.0.0 stored no verdict."""
+
     mix: str
     coupons: list[WitnessCoupon]
+    verdict: NotRequired[str]
+    reasons: NotRequired[list[str]]
 
 
 class WitnessEvidence(TypedDict):
-    """What a release stores of this rule: each mix under the pads, with its witnesses."""
+    """What a release stores of this rule: each mix under the pads, with its verdict and its witnesses."""
 
     mixes: list[MixWitnesses]
 
 
-def _witnesses() -> QuerySet[Coupon]:
-    return Coupon.objects.filter(status=CouponStatus.TESTED)
+def bonded_mixes(travelers: QuerySet[Traveler]) -> dict[int, list[BondedMix]]:
+    """The mixes under the pads of each of these travelers, by its id, oldest first."""
+    being_judged = _mixes_being_judged()
+    # A verdict is sought once for each record, and not for each pad.
+    in_place = Exists(bonds().filter(record=OuterRef("pk")))
+    records = Record.objects.filter(in_place, traveler__in=travelers, mix__isnull=False).order_by("mix")
+    rows = records.values_list(
+        "traveler",
+        "mix",
+        "mix__code",
+        "mix__lot__code",
+        mix_status(fleet=_FLEET, mix=OuterRef("mix")),
+        of_mix("process", fleet=_FLEET, mix=OuterRef("mix")),
+    )
+    mixes: dict[int, list[BondedMix]] = defaultdict(list)
+    for traveler, mix_id, code, lot, verdict, process in rows:
+        mix = BondedMix(mix_id, code, lot, verdict, process, mix_id in being_judged)
+        if mix not in mixes[traveler]:
+            mixes[traveler].append(mix)
+    return dict(mixes)
 
 
-def unwitnessed_bonds(travelers: QuerySet[Traveler] | None = None) -> QuerySet[PadWork]:
-    """The bonds that count and whose mix has no witness, on some travelers or on all."""
-    is_witnessed = Exists(_witnesses().filter(mix=OuterRef("mix"), fleet=OuterRef("traveler__segment__fleet")))
-    # A witness is sought once for each record, and not for each pad. For `IS NOT NULL` in place of `> 0`,
-    # SQLite would read every record.
-    records = Record.objects.filter(~is_witnessed, mix__gt=0)
-    if travelers is not None:
-        # Few bonds lack a witness. With `IN`, SQLite would start from the travelers, and read all their records.
-        records = records.filter(Exists(travelers.filter(pk=OuterRef("traveler"))))
-    return bonds().filter(record__in=records)
+def _mixes_being_judged() -> set[int]:
+    """The ids of the mixes that a coupon names, or once named, which is newer than its fleet's snapshot."""
+    mixes: set[int] = set()
+    for fleet in stale_fleets():
+        snapshots = Snapshot.objects.filter(fleet=fleet).order_by("-number")
+        last_result, last_exclusion = snapshots.values_list("last_result", "last_exclusion").first() or (0, 0)
+        changed = Q(coupon__in=Result.objects.filter(fleet=fleet, pk__gt=last_result).values("coupon"))
+        changed |= Q(coupon__in=Exclusion.objects.filter(fleet=fleet, pk__gt=last_exclusion).values("coupon"))
+        mixes.update(Result.objects.filter(changed, mix__isnull=False).values_list("mix", flat=True))
+    return mixes
 
 
-def witness_evidence(traveler: Traveler) -> WitnessEvidence:
-    """Each mix under one segment's pads, oldest first, with its witnesses."""
-    used = bonds().filter(traveler=traveler, mix__isnull=False).order_by("mix")
-    mixes: dict[int, MixWitnesses] = {
-        mix_id: {"mix": code, "coupons": []} for mix_id, code in used.values_list("mix", "mix__code").distinct()
-    }
-    coupons = _witnesses().filter(fleet=traveler.segment.fleet_id, mix__in=list(mixes)).order_by("key")
-    for coupon in coupons.values("mix", *WitnessCoupon.__annotations__):
+def pending_bonds() -> QuerySet[PadWork]:
+    """The bonds that count, in every fleet, whose mix has no witness yet that can be judged."""
+    # For `IS NOT NULL` in place of `> 0`, SQLite would read every record.
+    records = Record.objects.filter(mix__gt=0).alias(verdict=mix_status(fleet=_FLEET, mix=OuterRef("mix")))
+    return bonds().filter(record__in=records.filter(verdict=MixStatus.PENDING))
+
+
+def witness_evidence(fleet_id: int, mixes: Sequence[BondedMix]) -> WitnessEvidence:
+    """These mixes, each with its verdict and its tested coupons. Another fleet's are out of this one's sight."""
+    evidence: dict[int, MixWitnesses] = {}
+    for mix in mixes:
+        stored = MixVerdict.objects.filter(fleet=fleet_id, mix=mix.id).order_by("-pk")
+        reasons = stored.values_list("reasons", flat=True).first() or []
+        verdict = MixStatus.PENDING.value if mix.is_being_judged else mix.verdict
+        evidence[mix.id] = {"mix": mix.code, "verdict": verdict, "reasons": reasons, "coupons": []}
+    coupons = Coupon.objects.filter(status=CouponStatus.TESTED, fleet=fleet_id, mix__in=list(evidence)).order_by("key")
+    for coupon in coupons.values("mix", *WitnessCoupon.__required_keys__, effective_purpose=PURPOSE):
         mix_id = coupon.pop("mix")
-        mixes[mix_id]["coupons"].append(cast(WitnessCoupon, coupon))
-    return {"mixes": list(mixes.values())}
+        coupon["purpose"] = coupon.pop("effective_purpose")
+        in_order = {name: coupon[name] for name in WitnessCoupon.__annotations__}
+        evidence[mix_id]["coupons"].append(cast(WitnessCoupon, in_order))
+    return {"mixes": list(evidence.values())}
 
 
-def witnesses_lacking(pads_without_mix: Sequence[str], mixes_without_witness: Sequence[str]) -> str:
+def mix_in_the_way(mix: BondedMix) -> str:
+    """Why a mix's pads cannot be released, in words."""
+    if mix.is_being_judged:
+        return f"Mix {mix.code} has a new or changed coupon, and is being judged. Try again in a moment."
+    if mix.verdict == MixStatus.FAILED:
+        return f"Mix {mix.code} failed, and quality has not decided it."
+    if mix.verdict == MixStatus.REJECTED:
+        return f"Mix {mix.code} is rejected."
+    return f"Mix {mix.code} has no witness in this fleet that can be judged yet."
+
+
+def witnesses_lacking(pads_without_mix: Sequence[str], mixes: Sequence[BondedMix]) -> str:
     """Why the rule fails, in words."""
-    sentences = []
+    sentences = [mix_in_the_way(mix) for mix in mixes if not mix.is_releasable]
     if pads_without_mix:
-        sentences.append(f"No mix is on record for {listed(pads_without_mix)}, so no coupon witnesses that bond.")
-    if mixes_without_witness:
-        codes = listed(mixes_without_witness)
-        which = f"Mix {codes} has" if len(mixes_without_witness) == 1 else f"Mixes {codes} have"
-        sentences.append(f"{which} no coupon in this fleet that is tested and not excluded.")
+        sentences.insert(0, f"No mix is on record for {listed(pads_without_mix)}, so no coupon witnesses that bond.")
     return " ".join(sentences)
 
 
-def witnesses_found(evidence: WitnessEvidence) -> str:
+def witnesses_found(mixes: Sequence[BondedMix]) -> str:
     """Why the rule is met, in words."""
-    if not evidence["mixes"]:
-        return "No mix is on record."
-    return f"Each mix has a tested coupon: {listed(each['mix'] for each in evidence['mixes'])}."
+    sentences = []
+    if passed := [mix.code for mix in mixes if mix.verdict == MixStatus.PASSED]:
+        sentences.append(f"Passed: {listed(passed)}.")
+    if used := [mix.code for mix in mixes if mix.verdict == MixStatus.USED_AS_IS]:
+        sentences.append(f"Failed, and used as is by quality: {listed(used)}.")
+    return " ".join(sentences) or "No mix is on record."

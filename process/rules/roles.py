@@ -43,6 +43,8 @@ class May(Enum):
     GRANT_QUALIFICATIONS = "grant or revoke a qualification", (Role.QUALITY,)
     GIVE_DISPOSITIONS = "give a disposition", (Role.QUALITY,)
     EXCLUDE_COUPONS = "exclude a coupon", (Role.QUALITY,)
+    DECIDE_VERDICTS = "decide a mix or a lot", (Role.QUALITY,)
+    ANSWER_DOUBTS = "answer a doubt", (Role.QUALITY,)
     RELEASE_SEGMENTS = "release a segment", (Role.QUALITY,)
     ADMINISTER = "manage people, tokens and webhooks", (Role.ADMIN,)
 

@@ -182,9 +182,10 @@ class Release(Evidence):
 
 
 class Flag(Ledgered):
-    """Something that came after a release and undermines it. It is open until quality has reviewed it.
+    """Something that came after a release and undermines it. It is open until it has a `reviewed_at`.
 
-    While it is `standing`, its cause has not cleared, and raises no second flag.
+    While it is `standing`, its cause has not cleared, and raises no second flag. If the cause clears first, the flag
+    closes by itself, and has no `reviewed_by`.
     """
 
     release = models.ForeignKey(Release, models.PROTECT, related_name="flags")

@@ -63,7 +63,7 @@ def _become_the_database_of(backup):
 
 
 def _look_at_each_release_again():
-    from analytics.releases.reviews import flag_undermined
+    from analytics.releases.flags import flag_undermined
     from process.ledger.jobs import head_number
     from process.travelers.models import Flag
 

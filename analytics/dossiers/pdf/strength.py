@@ -9,6 +9,7 @@ from analytics.limits.documents import ReleasedLimitsDocument, ReleasedLoadDocum
 from analytics.methods.strength.wording import signed_percent
 from analytics.releases.margin import margin_evidence
 from process.coupons.models import Coupon
+from process.recipes.processes import process_of
 from process.rules.specimens import PROCESS_FAULTS
 from process.rules.wording import moment, number
 
@@ -57,7 +58,8 @@ def _coupon_row(coupon: Coupon) -> list[str]:
 
 def limits_section(content: PdfContent) -> list[Flowable]:
     """The fleet's newest limits, printed as those of a release are."""
-    return section_heading("The fleet's limits now") + _limits(margin_evidence(content.limits))
+    process = process_of(content.dossier.history.traveler.recipe)
+    return section_heading("The fleet's limits now") + _limits(margin_evidence(content.limits, process))
 
 
 def _limits(limits: ReleasedLimitsDocument) -> list[Flowable]:

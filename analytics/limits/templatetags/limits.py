@@ -3,11 +3,12 @@
 from django import template
 
 from analytics.limits.coupon_flags import flagged_serials, open_coupon_flags
-from analytics.limits.current import current_limits
+from analytics.limits.current import current_limits, freshness
 from analytics.limits.forms import METHOD_MEANINGS
 from analytics.limits.models import CouponFlag, FlagReview
 from analytics.methods.strength import wording
 from process.coupons.models import Coupon, CouponStatus
+from process.fleets.models import Fleet
 from process.web.shapes import Context
 
 register = template.Library()
@@ -27,6 +28,12 @@ def margin_or_dash(share: float | None) -> str:
 @register.filter("meaning")
 def method_meaning(method: str) -> str:
     return METHOD_MEANINGS.get(method, "")
+
+
+@register.inclusion_tag("limits/stale_notice.html")
+def stale_notice(fleet: Fleet) -> Context:
+    """Say so if the fleet's verdicts and limits are being recomputed."""
+    return {"stale": freshness(fleet)[1]}
 
 
 @register.inclusion_tag("limits/coupon_flags.html")

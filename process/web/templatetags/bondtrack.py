@@ -15,10 +15,12 @@ from process.web.shapes import Figure
 register = template.Library()
 
 _TONES = {
-    "good": "done pass passed ok released current active published delivered usable tested use_as_is enough cured",
+    "good": "done pass passed ok released current active published delivered usable tested use_as_is enough cured"
+    " accepted",
     "busy": "ready in_progress finished queued pending running draft registered",
-    "warn": "repeat stale rework waived expiring curing caution review excluded",
-    "bad": "nonconforming on_hold open failed scrap scrapped expired quarantined overdue off_ratio revoked fault",
+    "warn": "repeat stale rework waived expiring curing caution review excluded in_doubt used_as_is",
+    "bad": "nonconforming on_hold open failed scrap scrapped expired quarantined overdue off_ratio revoked fault"
+    " rejected not_enough",
 }
 _TONE_OF = {state: tone for tone, states in _TONES.items() for state in states.split()}
 
