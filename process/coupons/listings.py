@@ -20,6 +20,9 @@ _VALUES = (
     Column("failure_mode", "Failure mode", null=True, filter=True, choices=FAILURE_MODES),
     Column("mix", "Mix", source="mix__code", null=True, filter="mix__key", link=("mix",)),
     Column("purpose", "Purpose", source="effective_purpose", filter=True, choices=PURPOSES),
+)
+# In a list of coupons these come last, so that its tags fit on a tablet.
+_DETAILS = (
     Column("process", "Process", source="effective_process", filter=True),
     Column("tested_at", "Tested", datetime, null=True),
     Column("measurements", type=dict),
@@ -42,6 +45,7 @@ def _columns(fleet: Column) -> tuple[Column, ...]:
         *_VALUES,
         Column("fault", "Process fault", bool, filter=True, tag=True),
         Column("simulated", "Data", bool, tag=True),
+        *_DETAILS,
         *_SIGNATURE,
     )
 
@@ -70,7 +74,7 @@ class ResultListing(Listing):
     """Coupons' results, oldest first."""
 
     name = "CouponResult"
-    columns = (*_VALUES, Column("reason"), *_SIGNATURE)
+    columns = (*_VALUES, *_DETAILS, Column("reason"), *_SIGNATURE)
 
     def rows(self) -> QuerySet[Any]:
         process = process_of_coupon(entered_at="coupon__entered_at")

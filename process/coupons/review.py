@@ -136,4 +136,6 @@ def _neighbours(alike: QuerySet[Coupon], process: str) -> list[float]:
 def _unit_query(entry: CouponEntry, warning: str) -> Fault:
     """The query stands at the number that was typed."""
     typed = "peak_load_n" if entry.strength_mpa is None and entry.peak_load_n else "strength_mpa"
-    return Fault(f"{warning} If it is right, confirm it.", typed, row=entry.row, code="unit_slip", facts=(warning,))
+    return Fault(
+        f"{warning} If it is right as typed, confirm it.", typed, row=entry.row, code="unit_slip", facts=(warning,)
+    )

@@ -55,6 +55,7 @@ def mix_page(request: HttpRequest, code: str) -> HttpResponse:
 class MixCorrectionForm(ReasonForm, MixForm):
     code = None  # type: ignore[assignment]
     recipe_version = forms.IntegerField(min_value=1, required=False)
+    field_order = ["lot", "base_g", "accelerator_g", "mixed_at", "recipe_version", "reason"]
 
 
 class CorrectMixPage(ActionPage):

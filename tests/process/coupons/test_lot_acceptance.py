@@ -7,7 +7,7 @@ from tests.coupons import add_coupon, add_paper_coupons, make_mix
 from tests.pages import elements, rows, text
 from tests.process.imports.sending import upload
 
-PAGE = "/fleets/SECTOR/lot-coupons/new?lot=NEW"
+PAGE = "/fleets/SECTOR/coupons/lot-acceptance/new?lot=NEW"
 BUTT = {"mix": "M-NEW", "load": "tensile", "geometry": "butt"}
 
 
@@ -55,10 +55,10 @@ def test_a_queried_strength_is_stored_once_it_is_confirmed(portal, fleet, operat
 
 def test_a_lot_with_no_mix_leads_to_a_new_one(shop, signed_in):
     portal = signed_in(shop.operator)
-    page = portal.get("/fleets/SECTOR/lot-coupons/new?lot=ad-1")
+    page = portal.get("/fleets/SECTOR/coupons/lot-acceptance/new?lot=ad-1")
     assert not elements(page, "#lot-coupons")
     assert elements(page, "#lot-choice a")[0]["href"] == "/mixes/new?lot=AD-1"
-    assert portal.get("/fleets/SECTOR/lot-coupons/new?lot=HF-1").status_code == 400
+    assert portal.get("/fleets/SECTOR/coupons/lot-acceptance/new?lot=HF-1").status_code == 400
 
 
 def test_forms_suggest_lot_acceptance_only_for_a_lot_that_has_bonded_no_pad(shop, portal):
