@@ -9,6 +9,7 @@ from tqdm import tqdm
 from analytics.limits.services import set_criteria
 from analytics.limits.snapshots import refresh_stale
 from analytics.releases.services import release_segment
+from bondtrack.demo import weak_lot
 from bondtrack.demo.people import person
 from bondtrack.demo.simulation import STEPS, Readings, SimulatedSegment, ensure_instruments, ensure_lot, time_taken
 from process.coupons.entries import CouponEntry
@@ -31,10 +32,10 @@ PAPER_COUPONS = {
     ("shear", "double-lap"): (350.0, (11.4, 11.4, 11.1, 12.2, 12.2, 12.0)),
 }
 TMT_FINISHED = 44
-TMT_RELEASED = 26
 TMT_WAITING_AT_EACH_STEP = 2
 # Segments of TMT-M1, by number.
 TMT_SNAPSHOTS = range(10, TMT_FINISHED, 5)  # so that the limit has a history
+TMT_RELEASED = (*range(1, 20), *range(30, 37))  # none has a pad of the weak lot
 TMT_EXCLUDED = 5
 TMT_CORRECTED = 7
 TMT_REWORKED = 12
@@ -46,8 +47,6 @@ TMT_PLANTED: dict[tuple[int, str], dict[str, Readings]] = {
     (TMT_FINISHED, "inspect"): {"A19": {"bondline_mm": 0.34}},
 }
 DRIFT_UM_PER_SEGMENT = 0.02
-WEAK_LOT = "SIM-2216-3"
-WEAK_FACTOR = 0.86
 ELT_INSTALLED = 798
 ELT_TRAVELERS = 931
 WITNESS_LOADS = ("tensile", "tensile", "shear")
@@ -129,7 +128,8 @@ def seed_tmt() -> None:
     set_exclusion(coupon=excluded, excluded=True, reason="Pulled off its axis", actor=quality)
     add_mix(code="M-LIVE", lot=segment.adhesive, base_g=50.0, accelerator_g=70.0, actor=person("operator"))
     run_all()
-    for number in range(1, TMT_RELEASED + 1):
+    weak_lot.decide_all_but_one_mix(fleet)
+    for number in TMT_RELEASED:
         release_segment(segment=f"TMT-{number:03}", signature=Signature(quality), actor=quality)
 
 
@@ -137,8 +137,8 @@ def _tmt_segment(fleet: Fleet, number: int, start: datetime) -> SimulatedSegment
     """A segment with its adhesive lot, which may be the weak one, and its share of the primer's drift."""
     adhesive = ensure_lot(f"SIM-2216-{min(5, number // 10 + 1)}", "adhesive")
     segment = SimulatedSegment(fleet, f"TMT-{number:03}", start, adhesive)
-    if adhesive == WEAK_LOT:
-        segment.strength_factor = WEAK_FACTOR
+    if adhesive == weak_lot.CODE:
+        segment.strength_factor = weak_lot.STRENGTH_FACTOR
     if number > TMT_DRIFT_FROM:
         segment.primer_um += DRIFT_UM_PER_SEGMENT * (number - TMT_DRIFT_FROM)
     return segment

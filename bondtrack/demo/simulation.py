@@ -26,7 +26,8 @@ STEPS = list(HOURS)
 INSTRUMENTS = {"SIM-TRACKER": ("tracker", 200), "SIM-CMM": ("cmm", 20), "SIM-STYLUS": ("profilometer", 300)}
 # By load.
 WITNESS_GEOMETRY = {"tensile": "butt", "shear": "double-lap"}
-MEAN_STRENGTH_MPA = {"tensile": 14.0, "shear": 11.7}
+WEIBULL_SCALE_MPA = {"tensile": 14.25, "shear": 11.9}
+WEIBULL_SHAPE = 31  # a scatter of 4 %
 UM_PER_FRINGE = 0.193
 FRINGES_BEFORE = 3
 
@@ -141,8 +142,7 @@ class SimulatedSegment:
             serial = f"C-{mix.removeprefix('M-')}-{number}"
             entry = CouponEntry(serial, load, WITNESS_GEOMETRY[load], area_mm2=491.0, mix=mix)
             if tested:
-                mean = MEAN_STRENGTH_MPA[load]
-                strength = self._near(mean * quality, 0.04 * mean, 2)
+                strength = round(self.random.weibullvariate(quality * WEIBULL_SCALE_MPA[load], WEIBULL_SHAPE), 2)
                 entry = replace(entry, strength_mpa=strength, failure_mode="cohesive", tested_at=self.clock)
             entries.append(entry)
         record_coupons(fleet=self.fleet, entries=entries, actor=self.operator)

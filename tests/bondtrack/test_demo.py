@@ -38,9 +38,30 @@ def test_it_has_the_papers_limits_and_segments_at_every_step(server):
     assert all(segment["simulated"] for segment in segments)
     assert {segment["step"] for segment in segments} == {*STEPS, ""}
     statuses = Counter(segment["status"] for segment in segments)
-    assert statuses == {"released": 26, "finished": 17, "in_progress": 16, "on_hold": 1}
+    assert statuses == {"released": 26, "finished": 10, "in_progress": 17, "on_hold": 7}
     assert api.get("segments/TMT-012/traveler/").json()["attempts"]["A07"] == 2
     assert server.run("verify").returncode == 0
+
+
+def test_the_weak_lots_mixes_failed_and_one_is_left_to_decide(server):
+    api = server.api("integrator")
+    rows = api.get("fleets/TMT-M1/mix-verdicts/", params={"limit": 100}).json()["results"]
+    weak = {row["mix"]: row["verdict"] for row in rows if row["verdict"] not in ("passed", "pending")}
+    assert sorted(weak) == [f"M-TMT-{number:03}-1" for number in range(20, 30)]
+    assert Counter(weak.values()) == {"rejected": 7, "used_as_is": 2, "failed": 1}
+
+    limits = api.get("fleets/TMT-M1/limits/").json()
+    assert (limits["stale"], limits["enough"], limits["verdict"]) == (False, True, "in_doubt")
+    left = [(doubt["code"], doubt["lot"] or doubt["mix"]) for doubt in limits["doubts"] if doubt["open"]]
+    assert left == [("lot_failed", "SIM-2216-3"), ("mix_failed", "M-TMT-029-1")]
+
+
+def test_only_sound_segments_are_released_with_no_waiver_and_no_flag(server):
+    api = server.api("integrator")
+    releases = api.get("releases/", params={"limit": 100}).json()["results"]
+    assert len(releases) == 26
+    assert not [each for each in releases if each["waivers"] or "TMT-020" <= each["segment"] <= "TMT-029"]
+    assert api.get("fleets/TMT-M1/release-reviews/").json()["causes"] == []
 
 
 def test_a_second_run_adds_nothing_and_its_sign_ins_work(server, visit):
