@@ -1,4 +1,4 @@
-"""The routes for as-built data, the PDF and data packages."""
+"""The routes for as-built data, the PDFs and data packages."""
 
 from typing import Any
 
@@ -47,6 +47,14 @@ class SegmentPdf(SegmentEndpoint):
     @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
     def get(self, request: Request, serial: str) -> FileResponse:
         return downloads.pdf_response(serial, self.visible(segments()))
+
+
+class FleetReport(FleetEndpoint):
+    """The strength report as a PDF: the claim, its evidence, every decision with who and why, and the ledger's hash."""
+
+    @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    def get(self, request: Request, code: str) -> FileResponse:
+        return downloads.report_response(self.fleet)
 
 
 class FleetCsv(FleetEndpoint):

@@ -1,4 +1,4 @@
-"""The PDF, the fleet's exports and a package's zip as responses."""
+"""The PDFs, the fleet's exports and a package's zip as responses."""
 
 from collections.abc import Iterator
 from io import BytesIO
@@ -32,6 +32,16 @@ def pdf_response(serial: str, among: QuerySet[Segment] | None = None) -> FileRes
         content = load_pdf_content(load_dossier(serial, among))
     name = file_name(f"{content.dossier.segment}-traveler.pdf")
     return FileResponse(BytesIO(traveler_pdf(content)), filename=name, content_type="application/pdf")
+
+
+def report_response(fleet: Fleet) -> FileResponse:
+    """A fleet's strength report as a PDF, to be shown in the browser."""
+    from analytics.dossiers.report.content import load_report_content
+    from analytics.dossiers.report.document import report_pdf  # ReportLab is slow to import, and seldom needed
+
+    pdf = report_pdf(load_report_content(fleet))
+    name = file_name(f"{fleet}-strength-report.pdf")
+    return FileResponse(BytesIO(pdf), filename=name, content_type="application/pdf")
 
 
 def fleet_csv(fleet: Fleet) -> StreamingHttpResponse:

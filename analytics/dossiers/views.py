@@ -31,6 +31,12 @@ def segment_pdf(request: HttpRequest, serial: str) -> HttpResponseBase:
 
 
 @require_safe
+def fleet_report(request: HttpRequest, code: str) -> HttpResponseBase:
+    require(request.user, May.READ)
+    return downloads.report_response(find_fleet(code))
+
+
+@require_safe
 def fleet_data(request: HttpRequest, code: str) -> HttpResponse:
     """A fleet's Data tab: its exports, and its latest packages."""
     require(request.user, May.READ)

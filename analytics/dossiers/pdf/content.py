@@ -44,6 +44,11 @@ class PdfContent:
         return self.names.get(username, username)
 
 
+def printed_names() -> dict[str, str]:
+    """By username, how each person who has a full name is printed."""
+    return {user.username: user.display_name for user in User.objects.exclude(full_name="")}
+
+
 def load_pdf_content(dossier: Dossier) -> PdfContent:
     """Read all that a dossier's PDF prints. Call it in the `reading()` that loaded the dossier."""
     coupons = own_coupons(dossier)
@@ -57,6 +62,6 @@ def load_pdf_content(dossier: Dossier) -> PdfContent:
         files=list(own_files(dossier)),
         events=list(own_events(dossier)),
         head=Event.objects.only("hash").get(number=dossier.as_of_event),
-        names={user.username: user.display_name for user in User.objects.exclude(full_name="")},
+        names=printed_names(),
         printed_at=timezone.now(),
     )

@@ -1,12 +1,14 @@
 """A segment's witness coupons, the fleet's limits now, and each release with the limits that it stood on."""
 
+from collections.abc import Sequence
+
 from reportlab.platypus import Flowable
 
 from analytics.dossiers.documents import AsBuiltReleaseDocument
 from analytics.dossiers.pdf.content import PdfContent
 from analytics.dossiers.pdf.typesetting import paragraph, part_heading, section_heading, table
-from analytics.limits.documents import ReleasedLimitsDocument, ReleasedLoadDocument
-from analytics.methods.strength.wording import signed_percent
+from analytics.limits.documents import LoadFiguresDocument, ReleasedLimitsDocument
+from analytics.methods.strength.wording import METHOD_NAMES, digits, signed_percent
 from analytics.releases.margin import margin_evidence
 from process.coupons.models import Coupon
 from process.recipes.processes import process_of
@@ -72,8 +74,7 @@ def _limits(limits: ReleasedLimitsDocument) -> list[Flowable]:
     if limits["stale"]:
         story.append(paragraph("Stale: coupons, settings or the pad count had changed since it was computed.", "alert"))
     if limits["loads"]:
-        header = ["Load", "Limit, MPa", "Method", "Design stress, MPa", "Safety factor", "Margin", "Enough"]
-        story.append(table(header, [_load_row(load) for load in limits["loads"]], [2, 2, 3, 3, 2.5, 2, 2]))
+        story.append(loads_table(limits["loads"]))
     for load in limits["loads"]:
         story += _verdict(load["sentence"], load["cautions"])
     if glass := limits["glass"]:
@@ -81,16 +82,40 @@ def _limits(limits: ReleasedLimitsDocument) -> list[Flowable]:
     return story
 
 
-def _load_row(load: ReleasedLoadDocument) -> list[str]:
+def loads_table(loads: Sequence[LoadFiguresDocument]) -> Flowable:
+    """Each load's limit against what is required of it."""
+    header = [
+        "Load",
+        "Limit, MPa",
+        "Method",
+        "Design stress, MPa",
+        "Safety factor",
+        "Required, MPa",
+        "Margin",
+        "Enough",
+    ]
+    short = [(len(header) - 1, row) for row, load in enumerate(loads) if load["enough"] is False]
+    return table(header, [_load_row(load) for load in loads], [1.5, 2, 4, 3.1, 2.2, 2.5, 1.7, 1.5], marked=short)
+
+
+def _load_row(load: LoadFiguresDocument) -> list[str]:
     return [
         load["load"],
-        _number_or_dash(load["limit_mpa"]),
-        load["method"] or "-",
+        _limit_or_why_not(load),
+        METHOD_NAMES[load["method"]] if load["method"] else "-",
         _number_or_dash(load["design_stress_mpa"]),
         _number_or_dash(load["safety_factor"]),
+        _number_or_dash(load["required_mpa"]),
         "-" if load["margin"] is None else signed_percent(load["margin"]),
         _ENOUGH[load["enough"]],
     ]
+
+
+def _limit_or_why_not(load: LoadFiguresDocument) -> str:
+    if load["limit_mpa"] is not None:
+        return digits(load["limit_mpa"])
+    # Release 1.0.0 withheld no limit, and stored no such member.
+    return "WITHHELD" if load.get("withheld_mpa") else "none"
 
 
 def _verdict(sentence: str, cautions: list[str]) -> list[Flowable]:

@@ -37,6 +37,8 @@ def _style(size: float, font: str = REGULAR, colour: Any = INK, **more: Any) -> 
 
 _STYLES = {
     "title": _style(20, BOLD, spaceAfter=8),
+    "verdict": _style(15, BOLD, spaceAfter=3),
+    "bad_verdict": _style(15, BOLD, BAD, spaceAfter=3),
     "section": _style(13, BOLD, spaceBefore=14, spaceAfter=4),
     "part": _style(10, BOLD, spaceBefore=9, spaceAfter=2),
     "body": _style(9, spaceAfter=3),
@@ -52,14 +54,14 @@ def paragraph(words: str, style: str = "body") -> Paragraph:
     return Paragraph(fonts.paragraph_markup(words, _STYLES[style].fontName), _STYLES[style])
 
 
-def section_heading(words: str) -> list[Flowable]:
-    """A heading, which starts a new page unless there is room below it for the first lines of its section."""
-    return [CondPageBreak(110), paragraph(words, "section")]
+def section_heading(words: str, room: float = 110) -> list[Flowable]:
+    """A heading, which starts a new page unless there is `room` below it for the first lines of its section."""
+    return [CondPageBreak(room), paragraph(words, "section")]
 
 
-def part_heading(words: str) -> list[Flowable]:
+def part_heading(words: str, room: float = 80) -> list[Flowable]:
     """A smaller heading, for one part of a section."""
-    return [CondPageBreak(80), paragraph(words, "part")]
+    return [CondPageBreak(room), paragraph(words, "part")]
 
 
 def labelled(facts: Mapping[str, object]) -> str:
@@ -125,6 +127,11 @@ def table(
     return Table(cells, widths, style=commands, repeatRows=header_rows, splitInRow=1, hAlign="LEFT", spaceAfter=4)
 
 
+def table_or_none(header: Sequence[str], rows: Sequence[Sequence[str]], shares: Sequence[float]) -> Flowable:
+    """A table, or the word "None" if it would have no rows."""
+    return table(header, rows, shares) if rows else paragraph("None.")
+
+
 def draw_text(canvas: Canvas, x: float, y: float, words: str, size: float, *, room: float, anchor: float = 0) -> None:
     """Draw one line, made smaller if it is wider than `room`.
 
@@ -141,7 +148,12 @@ def draw_text(canvas: Canvas, x: float, y: float, words: str, size: float, *, ro
 
 
 def typeset(
-    story: Callable[[], list[Flowable]], *, title: str, footer: str, simulated: bool, pause: Callable[[], None]
+    story: Callable[[], list[Flowable]],
+    *,
+    title: str,
+    footer: str,
+    simulated: bool,
+    pause: Callable[[], None] = lambda: None,
 ) -> bytes:
     """The PDF of a story, on numbered A4 pages. `pause` is called often, between the parts of a page.
 

@@ -1,0 +1,49 @@
+"""What one load's limit lets the report claim: no more than its method, its fit and the open doubts allow."""
+
+from typing import Any
+
+from analytics.limits.documents import CurrentLimitsDocument, LoadVerdictDocument, ProcessLimitsDocument
+from analytics.methods.strength import BASIS_METHODS
+from analytics.methods.strength.wording import counted, load_noun, named, percent, stress
+
+# The paper's procedure comes with no statement of confidence.
+_WITHOUT_CONFIDENCE = ("hu2024", "hu2024_eq1")
+
+
+def claim(limits: CurrentLimitsDocument, process: ProcessLimitsDocument, load: LoadVerdictDocument) -> str:
+    """One load's claim, in whole sentences."""
+    noun, method, limit_mpa = load_noun(load["load"]), load["method"], load["limit_mpa"]
+    if not (method and limit_mpa):
+        return f"In {noun}, nothing is claimed. {load['reason']}"
+
+    pads = counted(limits["pads"] or 0, "pad")
+    share = f"{percent(limits['content'] or 0)} of bonds"
+    confidence = f"{percent(limits['confidence'] or 0)} confidence"
+    is_basis = method in BASIS_METHODS
+    obstacle = _obstacle(limits, process, load)
+    if method in _WITHOUT_CONFIDENCE or obstacle:
+        words = f"In {noun}, {named(method)} gives a limit of {stress(limit_mpa)} for {share if is_basis else pads}."
+        if method in _WITHOUT_CONFIDENCE:
+            words += " That method states no confidence."
+            if obstacle:
+                words += f" The limit is not assured, because {obstacle}."
+        else:
+            words += f" Its {confidence} is not assured, because {obstacle}."
+    else:
+        who = share if is_basis else f"all {pads}"
+        words = f"In {noun}, {who} are stronger than {stress(limit_mpa)}, with {confidence}, by {named(method)}."
+    if is_basis:
+        words += " A basis value does not speak for every pad."
+    return words
+
+
+def _obstacle(limits: CurrentLimitsDocument, process: ProcessLimitsDocument, load: LoadVerdictDocument) -> str | None:
+    """Why the limit cannot be taken at its word, if it cannot. An answer closes a doubt, but mends no fit."""
+    if limits["stale"]:
+        return "the limits are stale"
+    populations: list[Any] = process["populations"]
+    if any(each["failed_fit"] for each in populations if each["load"] == load["load"]):
+        return "the strengths fail the test of the fit"
+    if any(doubt["open"] and doubt["process"] in (None, process["process"]) for doubt in limits["doubts"]):
+        return "a doubt is open"
+    return None
