@@ -1,27 +1,47 @@
 """A coupon file as the strength methods need it: every coupon with a load, a geometry and a strength."""
 
 import argparse
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from analytics.methods.strength import Coupon, by_population, find_unit_slips
+from analytics.methods.strength.wording import counted
 from bondtrack.commands.file_options import read_with_flags
 from process.readers import CouponRow, read_coupons
 from process.rules.errors import Fault, Invalid
 from process.rules.inputs import fold
-from process.rules.specimens import strength_of
+from process.rules.specimens import AGED, LOT_ACCEPTANCE, TRIAL, strength_of
+
+_WHY_LEFT_OUT = {
+    LOT_ACCEPTANCE: "they count only once their lot is accepted",
+    TRIAL: "a trial is not the process that bonds the pads",
+    AGED: "the limit is for fresh bonds",
+}
 
 
-def load_coupons(path: Path, arguments: argparse.Namespace) -> tuple[list[Coupon], list[str]]:
-    """The tested coupons, and notes on what was assumed. `--load`, `--geometry` and `--area-mm2` fill gaps."""
+def load_coupons(path: Path, arguments: argparse.Namespace, *, new_lot: bool = False) -> tuple[list[Coupon], list[str]]:
+    """The tested coupons that count, and notes on what was assumed or left out.
+
+    `--load`, `--geometry` and `--area-mm2` fill gaps. Coupons for lot acceptance count only in a `new_lot`'s file.
+    """
     reading = read_with_flags(read_coupons, path, arguments)
     tested = [row for row in reading.rows if row.strength_mpa or row.peak_load_n]
+    uncounted = {TRIAL, AGED} if new_lot else set(_WHY_LEFT_OUT)
+    left_out = Counter(row.purpose for row in tested if row.purpose in uncounted)
+    purpose_notes = [
+        f"Left out {counted(left_out[purpose], 'coupon')} with the purpose {purpose}: {why}."
+        for purpose, why in _WHY_LEFT_OUT.items()
+        if left_out[purpose]
+    ]
     coupons = []
     faults = []
     lines: dict[tuple[str, str, str], int] = {}
     mixes: dict[str, str] = {}
     for row in tested:
+        if row.purpose in uncounted:
+            continue
         # A mix keeps the spelling that it first had.
         mix = mixes.setdefault(fold(row.mix), row.mix) if row.mix else None
         try:
@@ -37,9 +57,11 @@ def load_coupons(path: Path, arguments: argparse.Namespace) -> tuple[list[Coupon
             faults.append(Fault(message, "serial", row=row.line))
     if faults:
         raise Invalid(f"{path}: {Invalid(faults=_said_once(faults))}")
+    if not coupons and left_out:
+        raise Invalid(f"{path}: No coupon counts. {' '.join(purpose_notes)}")
     if not coupons:
         raise Invalid(f"{path}: No coupon has a strength or a peak load.")
-    return coupons, [*reading.notes, *_unit_queries(coupons)]
+    return coupons, [*reading.notes, *purpose_notes, *_unit_queries(coupons)]
 
 
 def _said_once(faults: list[Fault]) -> list[Fault]:

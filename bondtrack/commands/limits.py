@@ -7,7 +7,9 @@ from pathlib import Path
 from analytics.methods import strength
 from analytics.methods.strength import Analysis, Coupon, Sample, Settings
 from analytics.methods.strength.inputs import require_positive
+from analytics.methods.strength.limits import Limit
 from analytics.methods.strength.loads import LoadVerdict
+from analytics.methods.strength.planner import Plan
 from analytics.methods.strength.populations import Population
 from bondtrack.commands.coupon_file import load_coupons
 from bondtrack.commands.file_options import add_file_options
@@ -41,7 +43,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for load in LOADS:
         add(f"--{load}-stress-mpa", type=float, metavar="MPA", help=f"the {load} design stress, for a margin")
     add("--safety-factor", type=float, default=Settings.safety_factor, metavar="F", help="default %(default)s")
-    add("--pad-area-mm2", type=float, metavar="AREA", help="for a caution if the coupons' area is unlike it")
+    add(
+        "--pad-area-mm2",
+        type=float,
+        metavar="AREA",
+        help="one pad's area: fleet_mixes allows for pads that are larger than the coupons' bonds",
+    )
+    add(
+        "--pads-per-mix",
+        type=int,
+        default=Settings.pads_per_mix,
+        metavar="P",
+        help="the pads that one mix bonds, for fleet_mixes; default %(default)s",
+    )
     add("--target-mpa", type=float, metavar="MPA", help="estimate how many coupons this limit would need")
     add("--new-lot", type=Path, metavar="FILE", help="a new lot's coupons, to accept or reject against the first file")
     add("--alpha", type=float, default=0.01, help="the chance of rejecting a good lot; default %(default)s")
@@ -53,13 +67,15 @@ def run(arguments: argparse.Namespace) -> None:
         each = _settings(arguments)
     coupons, notes = load_coupons(arguments.file, arguments)
     analyses = [strength.analyse(coupons, settings) for settings in each]
-    plans = _plans(coupons, each, arguments.target_mpa) if arguments.target_mpa else []
+    plans = _plans(coupons, each, analyses, arguments.target_mpa) if arguments.target_mpa else []
     lots = []
     if arguments.new_lot:
-        lot, lot_notes = load_coupons(arguments.new_lot, arguments)
+        lot, lot_notes = load_coupons(arguments.new_lot, arguments, new_lot=True)
         with fields_as_flags():
             lots = _judge_lot(coupons, lot, arguments.alpha)
         notes += [f"{arguments.new_lot}: {note}" for note in lot_notes]
+    if arguments.pad_area_mm2 and not any(coupon.area_mm2 for coupon in coupons):
+        notes.append("No coupon has an area, so --pad-area-mm2 changes nothing. Add a column, or use --area-mm2.")
     if not arguments.pads and not arguments.method:
         notes.append("These are basis values. Give --pads for the limit that a fleet can be trusted with.")
     report = LimitsReport(
@@ -98,6 +114,7 @@ def _settings(arguments: argparse.Namespace) -> list[Settings]:
         safety_factor=arguments.safety_factor,
         design_stress_mpa=stresses,
         pad_area_mm2=arguments.pad_area_mm2,
+        pads_per_mix=arguments.pads_per_mix,
     )
     if not arguments.pads:
         return [common]
@@ -119,19 +136,34 @@ def _populations(analyses: list[Analysis], settings: Settings) -> list[Populatio
     """Each population once, with the limits for every pad count, by method. A basis value is the same for all."""
     populations = []
     for alike in zip(*(analysis.populations for analysis in analyses), strict=True):
-        limits = dict.fromkeys(limit for population in alike for limit in population.limits)
+        limits = dict.fromkeys(limit for population in alike for limit in _marked_limits(population))
         by_method = sorted(limits, key=lambda limit: settings.methods.index(limit.method))
         populations.append(replace(alike[0], limits=tuple(by_method)))
     return populations
 
 
-def _plans(coupons: list[Coupon], each: list[Settings], target_mpa: float) -> list[PlanForPads]:
+def _marked_limits(population: Population) -> list[Limit]:
+    """The population's limits, with a note on the one that is withheld."""
+    governing = population.governing
+    return [
+        replace(limit, note=governing.reason) if population.withheld_mpa and limit.method == governing.method else limit
+        for limit in population.limits
+    ]
+
+
+def _plans(
+    coupons: list[Coupon], each: list[Settings], analyses: list[Analysis], target_mpa: float
+) -> list[PlanForPads]:
     plans = []
-    for (load, geometry), members in strength.by_population(coupons).items():
+    for place, members in enumerate(strength.by_population(coupons).values()):
         sample = Sample.of_coupons(members)
-        for settings in each:
-            plan = strength.plan_coupons(sample, settings, target_mpa)
-            plans.append(PlanForPads(load, geometry, settings.pads, plan))
+        for settings, analysis in zip(each, analyses, strict=True):
+            population = analysis.populations[place]
+            if population.withheld_mpa:
+                plan = Plan(target_mpa, None, None, "No coupons are planned while the limit is withheld.")
+            else:
+                plan = strength.plan_coupons(sample, settings, target_mpa)
+            plans.append(PlanForPads(population.load, population.geometry, settings.pads, plan))
     return plans
 
 

@@ -9,7 +9,7 @@ from analytics.methods.strength.limits import Limit
 from analytics.methods.strength.loads import LoadVerdict
 from analytics.methods.strength.planner import Plan
 from analytics.methods.strength.populations import Population
-from analytics.methods.strength.wording import counted, digits, first_serials, percent, stress
+from analytics.methods.strength.wording import METHOD_NAMES, counted, digits, first_serials, percent, stress
 from bondtrack.commands.output import print_json, print_table
 
 # These cautions depend on the pad count, and so belong to no population.
@@ -54,8 +54,9 @@ class LimitsReport:
 def print_as_json(report: LimitsReport) -> None:
     populations = plain(report.populations)
     for population in populations:
-        # These two are of the first pad count alone.
-        del population["governing"], population["plan"]
+        # These are of the first pad count alone. The loads say as much for each.
+        for member in ("governing", "plan", "refuted_by", "withheld_mpa", "failed_fit"):
+            del population[member]
     members = {
         "method_version": METHOD_VERSION,
         "confidence": report.confidence,
@@ -103,7 +104,7 @@ def _print_population(population: Population) -> None:
     if population.sd_mpa is not None:
         facts.append(f"sd {stress(population.sd_mpa)}")
     print(f"\n{_title(population.load, population.geometry)}: {', '.join(facts)}\n")
-    print_table(["method", "pads", "limit, MPa", ""], map(_limit_row, population.limits))
+    print_table(["method", "name", "pads", "limit, MPa", ""], map(_limit_row, population.limits))
     print()
     print_table(["check", "result", "statistic", ""], map(_check_row, population.diagnostics))
     _print_paragraph([f"Caution: {caution.text}" for caution in population.cautions])
@@ -112,7 +113,7 @@ def _print_population(population: Population) -> None:
 def _limit_row(limit: Limit) -> list[str | None]:
     pads = f"{limit.pads:,}" if limit.pads else None
     value = digits(limit.limit_mpa) if limit.limit_mpa else "none"
-    return [limit.method, pads, value, limit.reason or limit.note or ""]
+    return [limit.method, METHOD_NAMES[limit.method], pads, value, limit.reason or limit.note or ""]
 
 
 def _check_row(check: Diagnostic) -> list[str | None]:

@@ -64,10 +64,12 @@ def simulate(shop, methods, *, n, double_lap, trials, seed=1):
     bonds = 2 if double_lap else 1
     stop = SCALE * (np.log(2) / bonds) ** (1 / SHAPE) if shop.endswith("run out") else np.inf
     random = np.random.default_rng([seed, n, bonds])
+    mixes = (np.arange(n) // COUPONS_PER_MIX).tolist() if shop == "mixes differ" else None
     limits = np.zeros((len(methods), trials))
     for trial in range(trials):
         values = draw(random, n, bonds).min(axis=1)
-        sample = Sample.of(values[values < stop], run_outs=np.full((values >= stop).sum(), stop), double_lap=double_lap)
+        run_outs = np.full((values >= stop).sum(), stop)
+        sample = Sample.of(values[values < stop], run_outs=run_outs, double_lap=double_lap, mixes=mixes)
         limits[:, trial] = [strength_limit(method, sample, pads=PADS).limit_mpa or 0 for method in methods]
     return {
         name: Coverage(cover(row).mean(), cover(row).std() / np.sqrt(trials), (row > 0).mean())

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.validation import comparisons, reference_cases
+from tests.validation import comparisons, mix_examples, reference_cases
 
 
 def disagreements(rows):
@@ -9,7 +9,9 @@ def disagreements(rows):
     return [row for row in rows if not row.agrees]
 
 
-@pytest.mark.parametrize("table", [comparisons.paper, comparisons.fleet_limits, comparisons.handbook_factors])
+@pytest.mark.parametrize(
+    "table", [comparisons.paper, comparisons.fleet_limits, comparisons.handbook_factors, mix_examples.comparisons]
+)
 def test_tables_are_reproduced(table):
     assert disagreements(table()) == []
 

@@ -43,21 +43,23 @@ class LotAcceptance:
 def accept_lot(earlier: Sample, lot: Sample, alpha: float = 0.01) -> LotAcceptance:
     """Judge `lot` against `earlier`, of the same load and geometry. CMH-17 uses α = 0.01 for lot acceptance.
 
-    Run-outs and fixture failures are left out on both sides, so the verdict rests on failures alone.
+    Run-outs and fixture failures are left out on both sides, so the verdict rests on failures alone. Leaving out
+    the strongest lowers the standard, and a lot that passes only for that reason gets no verdict.
     """
     if not 1e-5 <= alpha <= 0.5:
         raise Invalid(f"Must be from 0.00001 to 0.5, not {alpha}.", field="alpha")
     n, earlier_n = lot.failures.size, earlier.failures.size
     try:
         _require_comparable(earlier, lot)
-        for_minimum, for_mean = acceptance_factors(n, alpha)
-        least_minimum, least_mean = (earlier.mean - factor * earlier.sd for factor in (for_minimum, for_mean))
+        least_minimum, least_mean = _least_allowed(earlier, n, alpha)
         if least_minimum <= 0:
             raise NoAnswer("The earlier coupons scatter so widely that no strength would be too low.")
+        accepted = _meets(lot, least_minimum, least_mean)
+        if accepted and earlier.late_run_outs and not _meets(lot, *_least_allowed(_as_if_broken(earlier), n, alpha)):
+            raise NoAnswer("It would pass only because the earlier coupons that outlasted their tests are left out.")
     except NoAnswer as reason:
         return LotAcceptance(None, f"The lot cannot be judged. {reason}{_left_out(earlier, lot)}", alpha, n, earlier_n)
     minimum = float(lot.failures[0])
-    accepted = lot.mean >= least_mean and minimum >= least_minimum
     verdict = "passes" if accepted else "fails"
     of_mean = _comparison("mean", lot.mean, least_mean)
     of_minimum = _comparison("minimum", minimum, least_minimum)
@@ -81,6 +83,21 @@ def accept_lot(earlier: Sample, lot: Sample, alpha: float = 0.01) -> LotAcceptan
         least_minimum_mpa=least_minimum,
         mixes_differ=mixes_differ,
     )
+
+
+def _least_allowed(earlier: Sample, n: int, alpha: float) -> tuple[float, float]:
+    """The least minimum and the least mean of a lot of n."""
+    for_minimum, for_mean = acceptance_factors(n, alpha)
+    return earlier.mean - for_minimum * earlier.sd, earlier.mean - for_mean * earlier.sd
+
+
+def _meets(lot: Sample, least_minimum: float, least_mean: float) -> bool:
+    return float(lot.failures[0]) >= least_minimum and lot.mean >= least_mean
+
+
+def _as_if_broken(earlier: Sample) -> Sample:
+    """The earlier coupons, had each late run-out broken where its test stopped. They were no weaker than this."""
+    return Sample.of(np.concatenate([earlier.failures, earlier.run_outs[-earlier.late_run_outs :]]))
 
 
 def _mixes_differ(earlier: Sample) -> bool:

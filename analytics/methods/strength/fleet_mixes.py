@@ -1,5 +1,6 @@
 """`fleet_mixes`: the stress that all of a fleet's pads exceed, where mixes differ and pads are larger than coupons."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -43,6 +44,8 @@ def equivalent_bonds(sample: Sample, pad_areas_mm2: Iterable[float | None]) -> f
 def fleet_limit(sample: Sample, pads: int, mix: MixOfPads, confidence: float, fit: MixFit | None = None) -> float:
     """The limit for whole mixes and, of any pads left over, one smaller mix. `fit` stands in for the sample's own."""
     coupons_per_pad = mix.bonds / mix.pads / sample.bonds_per_coupon
+    if pads * coupons_per_pad == math.inf:
+        raise ArithmeticError("The pads are too large beside the coupons.")
     if sample.mix_spread == "none":
         return sample.weibull.fleet_limit(pads * coupons_per_pad, confidence)
     fit = fit or sample.mix_fit
@@ -58,6 +61,11 @@ def spread_note(sample: Sample) -> str | None:
         return (
             f"Too few mixes to tell how they differ, so {percent(ASSUMED_SHARE)} of the variance is taken to lie "
             f"between them. It takes failures in {LEAST_MIXES} mixes, and {LEAST_REPEATS} beyond each one's first."
+        )
+    if sample.mix_spread == "tied":
+        return (
+            "The failures within each mix hardly differ, so each mix counts as one coupon, "
+            f"and {percent(ASSUMED_SHARE)} of the variance is taken to lie between mixes."
         )
     if sample.mix_spread == "none":
         return "No two coupons are known to share a mix, so they are taken as independent."

@@ -7,7 +7,7 @@ form. Densities are in a and ln c. The last axis of an array is over mixes or co
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -75,6 +75,23 @@ class MixedCoupons:
     def failures(self) -> int:
         return int(self.broke.sum())
 
+    @cached_property
+    def failed_means(self) -> Floats:
+        """The mean y of each mix's failures, or 0 if it has none."""
+        return self._by_mix(np.where(self.broke, self.y, 0.0)) / np.maximum(self.failures_by_mix, 1)
+
+    @cached_property
+    def squares_within(self) -> float:
+        """The sum of the squares of the failures' y about the means of their mixes."""
+        return float(((self.y - np.repeat(self.failed_means, self.sizes))[self.broke] ** 2).sum())
+
+    def one_of_each_mix(self) -> Self:
+        """Each mix as one coupon: a failure at the mean of its own or, if it has none, its strongest coupon."""
+        broke = self.failures_by_mix > 0
+        y = np.where(broke, self.failed_means, self._tops)
+        shift = float(y[broke].mean())
+        return replace(self, centre=self.centre + shift, y=y - shift, broke=broke, sizes=np.ones_like(self.sizes))
+
     def log_exposures(self, c: Floats) -> Floats:
         """ln A of each mix, where A = Σ exp(c·y) over its coupons."""
         return c[..., None] * self._tops + np.log(self._by_mix(np.exp(c[..., None] * self._below_top)))
@@ -96,11 +113,9 @@ class MixedCoupons:
     def first_guess(self, variance: Floats, pooled_shape: float) -> tuple[Floats, Floats]:
         """An a and c for each τ², from the sums of squares, scaled so that c is the plain Weibull shape at τ = 0."""
         counts = self.failures_by_mix
-        failed = np.where(self.broke, self.y, 0.0)
-        between = self._by_mix(failed) ** 2 / np.maximum(counts, 1)
-        squares = float(failed @ failed)
-        explained = (between / (1 + WITHIN_VARIANCE / (np.maximum(counts, 1) * variance[:, None]))).sum(axis=-1)
-        c = pooled_shape * np.sqrt(squares / (squares - explained))
+        between = counts * self.failed_means**2
+        unexplained = (between / (1 + counts * variance[:, None] / WITHIN_VARIANCE)).sum(axis=-1)
+        c = pooled_shape * np.sqrt((self.squares_within + between.sum()) / (self.squares_within + unexplained))
         log_exposures = self.log_exposures(c)
         pooled = math.log(self.failures) - np.logaddexp.reduce(log_exposures, axis=-1)
         apart = (np.log(np.maximum(counts, 1)) - log_exposures) @ counts / self.failures

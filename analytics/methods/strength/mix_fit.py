@@ -23,6 +23,8 @@ ASSUMED_SHARE = 0.8
 NO_VARIANCE = 1e-8
 MASS_AT_NO_VARIANCE = 8.0
 MOST_XI = 12.0
+# Past this ratio of the mean squares between and within mixes, ξ would lie beyond its range.
+TIED_RATIO = 50_000
 SCOUTS = 9
 # The range of ξ ends where the log density is this far below its peak.
 NEGLIGIBLE_DROP = 11.0
@@ -32,15 +34,14 @@ MANY_FAILURES = 50
 PLAIN_GRID = np.linspace(-6, 6, 13), np.zeros(13)
 BLOCK = 2**15
 
-Spread = Literal["estimated", "assumed", "none"]
+Spread = Literal["estimated", "assumed", "tied", "none"]
 
 
 @dataclass(frozen=True, eq=False)
 class MixFit:
-    """Weighted points, with a as the level of a coupon. `spread` says where τ came from."""
+    """Weighted points, with a as the level of a coupon."""
 
     coupons: MixedCoupons
-    spread: Spread
     a: Floats
     c: Floats
     tau: Floats
@@ -51,9 +52,9 @@ class MixFit:
         """Each named mix's place among the coupons' mixes."""
         return {name: number for number, name in enumerate(self.coupons.names) if name}
 
-    def projected(self, failures: int) -> Self:
-        """The fit to be expected of so many failures, in mixes like today's: its points close in as 1/√failures."""
-        closer = math.sqrt(self.coupons.failures / failures)
+    def projected(self, growth: float) -> Self:
+        """The fit to be expected of so many times the coupons, in mixes like today's. Its points close in as 1/√n."""
+        closer = 1 / math.sqrt(growth)
         # These three are nearly independent of one another, as a, c and τ are not.
         today = np.array([self.a / self.c, np.log(_deviation(self.tau) / self.c), np.arcsinh(self.tau)])
         middle = (today @ self.weights)[:, None]
@@ -68,23 +69,32 @@ def _deviation(tau: Floats) -> Floats:
 
 
 def spread_of(coupons: MixedCoupons) -> Spread:
-    """Whether these coupons can show how far mixes differ, or must assume it, or have no mixes to speak of."""
+    """Whether these coupons can show how far mixes differ, or must assume it, or have no mixes to speak of.
+
+    Failures are `tied` if they all but repeat one another in every mix, and so say no more than one of each would.
+    """
     if coupons.names == ("",) or coupons.sizes.max() == 1:
         return "none"
     mixes = np.count_nonzero(coupons.failures_by_mix)
-    return "estimated" if mixes >= LEAST_MIXES and coupons.failures - mixes >= LEAST_REPEATS else "assumed"
+    repeats = coupons.failures - mixes
+    if mixes < LEAST_MIXES or repeats < LEAST_REPEATS:
+        return "assumed"
+    between = coupons.failures_by_mix @ coupons.failed_means**2 / (mixes - 1)
+    return "tied" if between > TIED_RATIO * coupons.squares_within / repeats else "estimated"
 
 
 def fit_mixes(coupons: MixedCoupons, pooled_shape: float) -> MixFit:
     """The weighted points. `pooled_shape` is that of the plain Weibull fit, where the search starts."""
     spread = spread_of(coupons)
+    if spread == "tied":
+        coupons = coupons.one_of_each_mix()
     # A trial step may overflow. It is then not uphill, and is taken back.
     with np.errstate(all="ignore"):
         if spread == "estimated":
             variance, masses, peaks = _variance_nodes(coupons, pooled_shape)
         else:
             assumed = WITHIN_VARIANCE * ASSUMED_SHARE / (1 - ASSUMED_SHARE)
-            variance, masses = np.array([assumed if spread == "assumed" else NO_VARIANCE]), np.ones(1)
+            variance, masses = np.array([NO_VARIANCE if spread == "none" else assumed]), np.ones(1)
             peaks = coupons.peaks(variance, *coupons.first_guess(variance, pooled_shape))
         a, c, log_weights = _points(coupons, variance, peaks)
         log_weights += np.log(masses)[:, None, None]
@@ -93,7 +103,7 @@ def fit_mixes(coupons: MixedCoupons, pooled_shape: float) -> MixFit:
         raise ArithmeticError("The density is not finite.")
     kept = weights > NEGLIGIBLE_WEIGHT * weights.sum()
     a, c, tau = np.broadcast_arrays(a, c, np.sqrt(variance)[:, None, None])
-    return MixFit(coupons, spread, a[kept], c[kept], tau[kept], weights[kept] / weights[kept].sum())
+    return MixFit(coupons, a[kept], c[kept], tau[kept], weights[kept] / weights[kept].sum())
 
 
 def _variance_nodes(coupons: MixedCoupons, pooled_shape: float) -> tuple[Floats, Floats, Peaks]:

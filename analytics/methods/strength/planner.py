@@ -106,7 +106,8 @@ def _projected_limit(sample: Sample, settings: Settings, method: str, n: int) ->
     if method == "fleet_mixes" and settings.pads and sample.mix_spread != "none":
         mix = MixOfPads.of(sample, settings.pads_per_mix, settings.pad_area_mm2, settings.pad_areas_mm2)
         try:
-            limit = fleet_limit(sample, int(settings.pads), mix, settings.confidence, sample.mix_fit.projected(n))
+            fit = sample.mix_fit.projected(n / sample.failures.size)
+            limit = fleet_limit(sample, int(settings.pads), mix, settings.confidence, fit)
         except ArithmeticError:
             return None
         return limit if NEGLIGIBLE * sample.failures[0] < limit < math.inf else None

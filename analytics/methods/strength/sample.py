@@ -115,7 +115,7 @@ class Sample:
             run_out_mixes=[coupon.mix for coupon in run_outs],
             fixture_mixes=[coupon.mix for coupon in fixture],
             run_out_serials=[coupon.serial for coupon in run_outs],
-            area_mm2=statistics.median(areas) if areas else None,
+            area_mm2=_median(areas) if areas else None,
         )
 
     @property
@@ -201,6 +201,12 @@ class Sample:
                 f"With {counted(self.late_run_outs, 'run-out')}, only the Weibull methods apply: "
                 "a test that was stopped early hides scatter."
             )
+
+
+def _median(values: Sequence[float]) -> float:
+    """The median, with no sum that could overflow."""
+    low, high = statistics.median_low(values), statistics.median_high(values)
+    return low + (high - low) / 2
 
 
 def _ascending(strengths: Floats) -> list[int]:

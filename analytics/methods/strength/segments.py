@@ -10,12 +10,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from analytics.methods.strength.fleet_mixes import spread_note
-from analytics.methods.strength.inputs import require_positive, require_probability
+from analytics.methods.strength.inputs import require_probability
 from analytics.methods.strength.limits import NO_SOLUTION, Limit, require_usable
 from analytics.methods.strength.mix_density import omega
 from analytics.methods.strength.mix_fit import BLOCK, MixFit
 from analytics.methods.strength.mix_survival import Mixes, new_mixes, stresses_held
 from analytics.methods.strength.sample import NoAnswer, Sample
+from process.rules.errors import Invalid
 
 METHOD = "fleet_mixes"
 # A segment's mixes, each as its number in the fit (−1 for a new mix) and the coupons that its pads are as weak as.
@@ -37,7 +38,8 @@ def segment_limits(
     require_probability("confidence", confidence)
     for bonds in segments:
         for count in bonds.values():
-            require_positive("bonds", count)
+            if not 1 <= count < math.inf:
+                raise Invalid(f"Each mix's pads count as at least 1 bond, not {count}.", field="bonds")
     try:
         fit = sample.mix_fit
     except NoAnswer as reason:

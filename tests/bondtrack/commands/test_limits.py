@@ -2,11 +2,13 @@ import json
 import os
 import subprocess
 import sys
+from itertools import cycle
 
 import pytest
 
 from bondtrack.cli import main
 from tests.validation.comparisons import SHEAR, TENSILE
+from tests.validation.mix_examples import example_coupons
 
 HEADER = "serial,load,geometry,strength_mpa\n"
 PAPER = HEADER + "".join(
@@ -124,3 +126,62 @@ def test_a_limit_above_every_tested_stress_is_printed_with_its_caution(limits):
     rows += [f"R{place},tensile,butt,15,run_out" for place in range(200)]
     text = "serial,load,geometry,strength_mpa,failure_mode\n" + "\n".join(rows)
     assert "Caution: No coupon was loaded past 15.000 MPa" in limits(text, "--method", "basis_weibull")
+
+
+MIXED = "serial,load,geometry,strength_mpa,mix,area_mm2,purpose\n" + "".join(
+    f"{coupon.serial},tensile,butt,{coupon.strength_mpa},{coupon.mix},100,{purpose}\n"
+    for coupon, purpose in zip(example_coupons(), cycle(["witness", "qualification", ""]))
+)
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ([], 9.284),
+        (["--pad-area-mm2", 400], 8.823),
+        (["--pad-area-mm2", 50], 9.284),
+    ],
+)
+def test_fleet_mixes_allows_for_the_pads_area(limits, options, expected):
+    report = limits(MIXED, "--pads", 2214, "--method", "fleet_mixes", "--json", *options)
+    assert report["loads"][0]["limit_mpa"] == pytest.approx(expected, abs=0.04)
+
+
+def test_four_times_the_pads_in_each_mix_are_as_weak_as_pads_of_four_times_the_area(limits):
+    report = limits(MIXED, "--pads", 4 * 2214, "--pads-per-mix", 4 * 27, "--method", "fleet_mixes", "--json")
+    assert report["loads"][0]["limit_mpa"] == pytest.approx(8.823, abs=0.04)
+    assert "--pads-per-mix" in limits(MIXED, "--pads", 27, "--pads-per-mix", 0)
+
+
+def test_a_pads_area_without_the_coupons_is_said_to_change_nothing(limits):
+    assert "--pad-area-mm2 changes nothing" in limits(PAPER, "--pads", 27, "--pad-area-mm2", 400)
+
+
+def test_only_witness_and_qualification_coupons_count(limits):
+    others = "t1,tensile,butt,2,,,trial\nt2,tensile,butt,3,,,Trial\na,,,4,A,,aged\nl,tensile,butt,5,,,lot_acceptance\n"
+    report = limits(MIXED + others, "--pads", 2214, "--json")
+    assert report["populations"] == limits(MIXED, "--pads", 2214, "--json")["populations"]
+    assert [note.partition(":")[0] for note in report["notes"][-3:]] == [
+        "Left out 1 coupon with the purpose lot_acceptance",
+        "Left out 2 coupons with the purpose trial",
+        "Left out 1 coupon with the purpose aged",
+    ]
+    assert "No coupon counts. Left out 1 coupon" in limits(MIXED.partition("\n")[0] + "\n" + others)
+
+
+def test_a_new_lots_file_counts_its_coupons_for_lot_acceptance(limits, tmp_path):
+    rows = ["a,tensile,butt,14,lot_acceptance", "b,tensile,butt,14.2,lot_acceptance", "c,tensile,butt,2,trial"]
+    (tmp_path / "lot.csv").write_text("serial,load,geometry,strength_mpa,purpose\n" + "\n".join(rows))
+    (verdict,) = limits(MIXED, "--new-lot", tmp_path / "lot.csv", "--json")["acceptance"]
+    assert (verdict["accepted"], verdict["n"], verdict["mixes_differ"]) == (True, 2, True)
+
+
+def test_a_withheld_limit_shows_as_such(limits):
+    rows = [f"c{place},tensile,butt,{13 + place % 21 / 10}\n" for place in range(599)]
+    options = [HEADER + "".join(rows) + "weak,tensile,butt,0.5\n", "--pads", 2214, "--target-mpa", 5]
+    report = limits(*options, "--json")
+    load = report["loads"][0]
+    assert (load["limit_mpa"], report["plans"][0]["coupons"]) == (None, None)
+    (marked,) = (limit for limit in report["populations"][0]["limits"] if "withheld" in (limit["note"] or ""))
+    assert (marked["method"], marked["limit_mpa"]) == (load["method"], load["withheld_mpa"])
+    assert "is withheld: weak broke at 0.5 MPa" in limits(*options).splitlines()[0]

@@ -44,3 +44,28 @@ def test_a_lot_that_cannot_be_judged_is_neither_accepted_nor_rejected(earlier, l
     result = accept_lot(earlier, lot)
     assert result.accepted is None
     assert reason in result.sentence
+
+
+def test_run_outs_are_left_out_and_named():
+    earlier = Sample.of([13, 14, 15], run_outs=[14.2], run_out_serials=["OLD-4"])
+    result = accept_lot(earlier, Sample.of([14] * 5, run_outs=[15], run_out_serials=["NEW-6"]))
+    assert (result.accepted, result.n, result.earlier_n) == (True, 5, 3)
+    assert result.least_mean_mpa == pytest.approx(14 - 1.1425, abs=2e-3)
+    assert "1 run-out among the earlier coupons (OLD-4), and 1 run-out of the lot (NEW-6)" in result.sentence
+
+
+def test_a_lots_own_run_outs_cannot_lift_it():
+    assert accept_lot(EARLIER, Sample.of([12.85] * 5, run_outs=[20] * 5)).accepted is False
+
+
+def test_a_lot_does_not_pass_because_the_strongest_earlier_coupons_are_left_out():
+    lot = Sample.of([13.0] * 5)
+    assert accept_lot(EARLIER, lot).accepted
+    assert accept_lot(Sample.of([13, 14, 15], run_outs=[15.5] * 10), lot).accepted is None
+
+
+@pytest.mark.parametrize(("mixes", "differ"), [("a" * 9 + "b" * 9, True), ("abc" * 6, False), (None, False)])
+def test_it_cautions_where_the_earlier_mixes_differ(mixes, differ):
+    result = accept_lot(Sample.of(np.linspace(13, 15, 18), mixes=mixes), Sample.of([14, 14.2]))
+    assert result.mixes_differ is differ
+    assert ("mixes differ" in result.sentence) is differ

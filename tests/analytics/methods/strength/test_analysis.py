@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from analytics.methods.strength import METHODS, Coupon, Settings, analyse
+from analytics.methods.strength import METHOD_NAMES, METHODS, Coupon, Settings, analyse
 from process.rules.errors import Invalid
 from tests.validation.comparisons import SHEAR, TENSILE
 
@@ -177,3 +177,31 @@ def test_no_coupons_give_no_populations_and_say_what_to_do():
 def test_nonsense_settings_are_refused_by_name(wrong):
     with pytest.raises(Invalid, match=next(iter(wrong))):
         Settings(**wrong)
+
+
+def test_a_run_out_below_the_weakest_failure_removes_no_method():
+    analysis = analyse(PAPER + coupons([0.1], "shear", "double-lap", mode="run_out"), Settings(2214))
+    shear, population = analysis.loads[1], analysis.populations[1]
+    assert (shear.method, shear.limit_mpa) == ("hu2024", pytest.approx(4.220, abs=5e-4))
+    assert (population.run_outs, population.removed_methods, population.removing_run_outs) == (1, (), ())
+    assert "not_applicable" not in {check.status for check in population.diagnostics if check.name.startswith("fit_")}
+    assert codes(shear) & {"run_outs", "early_run_outs"} == {"early_run_outs"}
+
+
+@pytest.mark.parametrize(
+    ("governing", "removed", "serials"),
+    [(Settings.governing, ("hu2024", "fleet_normal"), ("butt-run_out0", "butt-run_out2")), (["fleet_weibull"], (), ())],
+)
+def test_the_methods_that_run_outs_remove_are_listed_with_those_run_outs(governing, removed, serials):
+    members = PAPER + coupons([15, 0.1, 13.0], mode="run_out")
+    population = analyse(members, Settings(2214, governing=governing)).populations[0]
+    assert (population.removed_methods, population.removing_run_outs) == (removed, serials)
+
+
+def test_people_read_the_methods_names_and_never_their_codes():
+    assert list(METHOD_NAMES) == list(METHODS)
+    uneven = coupons([13, 13.1, 13.2, 13.1, 13, 13.1, 14, 15, 16, 17, 18, 30], mixes="a" * 6 + "b" * 6)
+    for load in analyse(uneven + PAPER[6:], Settings(13284, governing=METHODS)).loads:
+        words = " ".join([load.sentence, *(caution.text for caution in load.cautions)])
+        assert METHOD_NAMES[load.method] in words
+        assert not [method for method in METHODS if method in words]

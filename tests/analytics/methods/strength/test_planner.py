@@ -4,6 +4,7 @@ from scipy import stats
 
 from analytics.methods.strength import Sample, Settings, plan_coupons, strength_limit
 from tests.validation.comparisons import SAMPLES, TENSILE
+from tests.validation.mix_examples import example_coupons
 
 
 def projected_limit(today, method, n, pads):
@@ -62,3 +63,23 @@ def test_a_plan_that_cannot_be_made_says_why(values, fleet, reason):
     plan = plan_coupons(Sample.of(values), fleet, 12)
     assert plan.coupons is None
     assert reason in plan.sentence
+
+
+def test_a_target_out_of_reach_comes_with_the_limit_that_can_be_reached():
+    plan = plan_coupons(SAMPLES["tensile"], Settings(2214), 12)
+    assert plan.reachable_mpa == pytest.approx(9.77, abs=0.01)
+    assert f"About {plan.reachable_mpa:.3f} MPa can be reached" in plan.sentence
+    assert plan_coupons(SAMPLES["tensile"], Settings(2214), 8).reachable_mpa is None
+
+
+def test_a_plan_for_mixes_that_differ_is_borne_out_by_more_mixes_like_todays():
+    coupons = example_coupons()
+    sample, settings = Sample.of_coupons(coupons), Settings(2214, governing=["fleet_mixes"])
+    fivefold = Sample.of(
+        np.tile(sample.failures, 5), mixes=[f"{mix}{copy}" for copy in range(5) for mix in sample.mixes]
+    )
+    # Copies have none of the luck of new coupons, and give a somewhat higher limit than those would.
+    reached = strength_limit("fleet_mixes", fivefold, pads=2214).limit_mpa
+    assert 40 < plan_coupons(sample, settings, reached - 0.4).coupons < 100
+    assert plan_coupons(sample, settings, 9.2).more == 0
+    assert 0 < plan_coupons(sample, settings, 9.35).more <= 5
