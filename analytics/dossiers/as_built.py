@@ -12,6 +12,7 @@ from analytics.dossiers.documents import (
     AsBuiltWorkDocument,
 )
 from analytics.dossiers.dossier import Dossier
+from analytics.verdicts.models import MixStatus
 from process.fleets.models import Pad
 from process.supplies.models import Lot, Mix
 from process.travelers.progress import SEGMENT, Measured, Recorded
@@ -21,7 +22,7 @@ FORMAT = 1
 
 
 def as_built(dossier: Dossier) -> AsBuiltDocument:
-    """A segment's pads, the work that counts for them, the supplies under them, and its releases."""
+    """A segment's pads, the work that counts for them, the supplies under them, its releases and its own limit."""
     history, segment = dossier.history, dossier.segment
     work = []
     measured_by_pad: dict[str, list[Measured]] = defaultdict(list)
@@ -49,16 +50,18 @@ def as_built(dossier: Dossier) -> AsBuiltDocument:
         "as_of_event": dossier.as_of_event,
         "recipe": history.traveler.recipe.code,
         "recipe_version": history.traveler.recipe.version,
+        "process": dossier.strength.process,
         "final_grit_um": segment.final_grit_um,
         "pad_pattern": segment.fleet.pad_pattern.code,
         "representative_pattern": segment.fleet.pad_pattern.representative,
         "pads": pads,
         "work": work,
         "lots": [_lot_document(lot) for code, lot in dossier.lots.items() if code in lot_codes],
-        "mixes": [_mix_document(mix) for code, mix in dossier.mixes.items() if code in mix_codes],
+        "mixes": [_mix_document(dossier, mix) for code, mix in dossier.mixes.items() if code in mix_codes],
         "nonconformances": dossier.nonconformances,
         "release": dossier.release,
         "earlier_releases": [release for release in dossier.releases if not release["in_force"]],
+        "strength": dossier.strength.limits,
     }
 
 
@@ -128,7 +131,8 @@ def _lot_document(lot: Lot) -> AsBuiltLotDocument:
     }
 
 
-def _mix_document(mix: Mix) -> AsBuiltMixDocument:
+def _mix_document(dossier: Dossier, mix: Mix) -> AsBuiltMixDocument:
+    standing = dossier.strength.mixes[mix.code]
     return {
         "lot": mix.lot.code,
         "code": mix.code,
@@ -136,4 +140,6 @@ def _mix_document(mix: Mix) -> AsBuiltMixDocument:
         "accelerator_g": mix.accelerator_g,
         "in_ratio": mix.in_ratio,
         "mixed_at": mix.mixed_at,
+        "process": standing.process,
+        "verdict": MixStatus(standing.verdict),
     }

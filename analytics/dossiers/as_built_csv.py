@@ -47,6 +47,16 @@ COLUMNS = (
     "shear_margin",
     "as_of_event",
 )
+# These follow the fields, and have a dot, so that they move and rename no column of release 1.0.0.
+STRENGTH_COLUMNS = (
+    "strength.process",
+    "strength.tensile_limit_mpa",
+    "strength.shear_limit_mpa",
+    "strength.snapshot",
+    "strength.stale",
+    "strength.in_doubt",
+    "strength.mix_verdicts",
+)
 
 
 def field_keys(segments: QuerySet[Segment]) -> list[str]:
@@ -59,12 +69,16 @@ def field_keys(segments: QuerySet[Segment]) -> list[str]:
 
 def csv_header(keys: Iterable[str]) -> list[str]:
     """The columns' names. A field that is named like one of `COLUMNS` gets a prefix with a dot, which no key has."""
-    return [*COLUMNS, *(f"values.{key}" if key in COLUMNS else key for key in keys)]
+    return [*COLUMNS, *(f"values.{key}" if key in COLUMNS else key for key in keys), *STRENGTH_COLUMNS]
 
 
 def csv_rows(document: AsBuiltDocument, keys: Sequence[str]) -> Iterator[list[object]]:
     """A row for each of a segment's pads, under `csv_header(keys)`."""
     of_segment = {**document, **_release_cells(document["release"])}
+    tensile, shear = document["strength"]
+    strength = [document["process"], tensile["limit_mpa"], shear["limit_mpa"]]
+    strength += [tensile["snapshot"], tensile["stale"], tensile["in_doubt"]]
+    verdicts = {mix["code"]: mix["verdict"].value for mix in document["mixes"]}
     for pad in document["pads"]:
         measured = _measured_with(pad, document)
         raised = [each for each in document["nonconformances"] if _concerns(each, pad["pad"])]
@@ -76,7 +90,8 @@ def csv_rows(document: AsBuiltDocument, keys: Sequence[str]) -> Iterator[list[ob
             "nonconformances": [f"NC-{each['id']}" for each in raised],
             "open_nonconformances": [f"NC-{each['id']}" for each in raised if each["decision"] is None],
         }
-        yield [*map(cells.get, COLUMNS), *map(measured["values"].get, keys)]
+        of_mixes = [verdicts[code] for code in pad["mixes"]]
+        yield [*map(cells.get, COLUMNS), *map(measured["values"].get, keys), *strength, of_mixes]
 
 
 def _release_cells(release: AsBuiltReleaseDocument | None) -> dict[str, object]:

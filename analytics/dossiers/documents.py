@@ -4,7 +4,9 @@ from datetime import date, datetime
 from typing import Annotated, TypedDict
 
 from analytics.limits.documents import ReleasedLimitsDocument
+from analytics.limits.segment_limits import SegmentLimitDocument
 from analytics.releases.documents import SignedReleaseDocument
+from analytics.verdicts.models import MixStatus
 from process.quality.listings import Nonconformances
 from process.recipes.definition import Value
 from process.travelers.states import TravelerStatus
@@ -56,6 +58,8 @@ class AsBuiltMixDocument(TypedDict):
     accelerator_g: float
     in_ratio: bool
     mixed_at: datetime
+    process: str
+    verdict: Annotated[MixStatus, "In this fleet, now."]
 
 
 class AsBuiltNonconformanceDocument(TypedDict):
@@ -92,10 +96,11 @@ class AsBuiltDocument(TypedDict):
     position: str | None
     status: TravelerStatus
     under_review: Annotated[bool, "Something since the release undermines it."]
-    simulated: Annotated[bool, "The fleet, a supply, or a coupon behind a release is simulated."]
+    simulated: Annotated[bool, "The fleet, a supply, or a coupon behind a release or `strength` is simulated."]
     as_of_event: Annotated[int, "The ledger's newest event when this was read."]
     recipe: str
     recipe_version: int
+    process: str
     final_grit_um: float
     pad_pattern: str
     representative_pattern: Annotated[bool, "The coordinates are an example, and no real segment's."]
@@ -106,3 +111,4 @@ class AsBuiltDocument(TypedDict):
     nonconformances: list[Annotated[AsBuiltNonconformanceDocument, row_reply(Nonconformances)]]
     release: Annotated[AsBuiltReleaseDocument | None, "The one in force. A hold does not end it: see `status`."]
     earlier_releases: list[AsBuiltReleaseDocument]
+    strength: Annotated[list[SegmentLimitDocument], "For each load. It informs, and has no part in a release."]

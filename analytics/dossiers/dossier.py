@@ -9,6 +9,7 @@ from django.db.models import Max, QuerySet
 
 from analytics.dossiers.documents import AsBuiltNonconformanceDocument, AsBuiltReleaseDocument
 from analytics.limits.documents import ReleasedLimitsDocument
+from analytics.limits.segment_limits import SegmentStrength, segment_strengths
 from analytics.releases.documents import SignedReleaseDocument, release_document, releases_of
 from analytics.releases.margin import MARGIN
 from process.fleets.models import Fleet, Segment
@@ -36,6 +37,7 @@ class Dossier:
     instruments: dict[str, Instrument]
     nonconformances: list[AsBuiltNonconformanceDocument]
     releases: list[AsBuiltReleaseDocument]
+    strength: SegmentStrength
 
     @property
     def segment(self) -> Segment:
@@ -54,12 +56,13 @@ class Dossier:
 
     @property
     def simulated(self) -> bool:
-        """Whether any of it is simulated: a real segment may have been released on simulated coupons."""
+        """Whether any of it is simulated: a real segment may have its release or limit from simulated coupons."""
         supplies: list[Lot | Mix | Instrument] = [*self.lots.values(), *self.mixes.values(), *self.instruments.values()]
         return (
             self.segment.fleet.simulated
             or any(supply.simulated for supply in supplies)
             or any(release["limits"] and release["limits"]["simulated_coupons"] for release in self.releases)
+            or any(limit["simulated"] for limit in self.strength.limits)
         )
 
 
@@ -76,7 +79,7 @@ def segments_so_far(fleet: Fleet) -> QuerySet[Segment]:
 
 
 def each_dossier(rows: QuerySet[Segment]) -> Iterator[Dossier]:
-    """The dossiers of these segments, in the order entered and in constant memory.
+    """The dossiers of these segments of one fleet, in the order entered and in constant memory.
 
     No transaction is open while the caller has one.
     """
@@ -92,7 +95,7 @@ def each_dossier(rows: QuerySet[Segment]) -> Iterator[Dossier]:
 
 
 def _load(histories: Sequence[History]) -> list[Dossier]:
-    """The dossiers of some histories, in a number of queries that does not grow with them."""
+    """The dossiers of some histories of one fleet, in a number of queries that does not grow with them."""
     records = [record for history in histories for record in history.records]
     mix_ids = {record.mix_id for record in records if record.mix_id}
     mixes = {mix.code: mix for mix in Mix.objects.filter(pk__in=mix_ids).select_related("lot", "by")}
@@ -100,10 +103,11 @@ def _load(histories: Sequence[History]) -> list[Dossier]:
     instruments = {each.code: each for each in Instrument.objects.filter(code__in=_instrument_codes(records))}
     nonconformances = _nonconformances_by_serial(histories)
     releases = _releases_by_traveler(histories)
+    strengths = segment_strengths(histories[0].segment.fleet, histories)
     as_of_event = head_number()
 
     dossiers = []
-    for history in histories:
+    for history, strength in zip(histories, strengths, strict=True):
         own_mixes = {record.mix: mixes[record.mix] for record in history.records if record.mix}
         dossier = Dossier(
             history=history,
@@ -113,6 +117,7 @@ def _load(histories: Sequence[History]) -> list[Dossier]:
             instruments={code: instruments[code] for code in _instrument_codes(history.records)},
             nonconformances=nonconformances[history.segment.serial],
             releases=releases[history.traveler.pk],
+            strength=strength,
         )
         dossiers.append(dossier)
     return dossiers

@@ -17,6 +17,7 @@ _API = [
 
 urlpatterns = [
     path("segments/<code:serial>/pdf/", views.segment_pdf, name="segment-pdf"),
+    path("segments/<code:serial>/strength/", views.segment_strength, name="segment-strength"),
     path("fleets/<code:code>/report/", views.fleet_report, name="fleet-report"),
     path("fleets/<code:code>/data/", views.fleet_data, name="fleet-data"),
     path("packages/", views.PackagesPage.as_view(), name="packages"),

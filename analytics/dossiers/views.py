@@ -1,4 +1,4 @@
-"""The pages for a fleet's data and for data packages, and their downloads."""
+"""The pages for a fleet's data and for data packages, their downloads, and a segment's own limit."""
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
@@ -12,11 +12,14 @@ from analytics.dossiers.listings import Packages, find_package
 from analytics.dossiers.models import UNFINISHED_STATES, Package
 from analytics.dossiers.packages.building import KEPT_FOR, KEPT_OF_EACH
 from analytics.dossiers.packages.services import request_package
+from analytics.limits.segment_limits import how_to_read, segment_strengths
 from process.fleets.models import Segment
 from process.fleets.views import find_fleet, fleet_choices
 from process.ledger.coded import find
+from process.ledger.transactions import reading
 from process.rules.errors import Invalid
 from process.rules.roles import May, require
+from process.travelers.history import load_history
 from process.web.forms import ActionPage, CodeField
 from process.web.lists import ListPage
 from process.web.shapes import Context, FormValues
@@ -28,6 +31,24 @@ PACKAGES_SHOWN = 5
 def segment_pdf(request: HttpRequest, serial: str) -> HttpResponseBase:
     require(request.user, May.READ)
     return downloads.pdf_response(serial)
+
+
+@require_safe
+def segment_strength(request: HttpRequest, serial: str) -> HttpResponse:
+    """A segment's own limit, which its traveler fetches once it has shown, so that no fit delays the floor."""
+    require(request.user, May.READ)
+    with reading():
+        history = load_history(serial)
+        [strength] = segment_strengths(history.segment.fleet, [history])
+    in_place = {record.mix for record in history.counted_records}
+    context = {
+        "fleet": history.segment.fleet,
+        "limits": strength.limits,
+        "mixes": [mix for code, mix in strength.mixes.items() if code in in_place],
+        "simulated": any(limit["simulated"] for limit in strength.limits),
+        "how_to_read": how_to_read(strength.limits[0]),
+    }
+    return render(request, "dossiers/segment_strength.html", context)
 
 
 @require_safe

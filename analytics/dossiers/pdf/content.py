@@ -8,7 +8,8 @@ from django.utils import timezone
 from analytics.dossiers.dossier import Dossier
 from analytics.dossiers.related_rows import own_coupons, own_events, own_files
 from analytics.limits.current import current_limits
-from analytics.limits.documents import CurrentLimitsDocument
+from analytics.limits.documents import ReleasedLimitsDocument
+from analytics.releases.margin import margin_evidence
 from process.attachments.models import Attachment
 from process.coupons.models import Coupon, CouponStatus, Exclusion
 from process.ledger.models import Event
@@ -25,7 +26,7 @@ class PdfContent:
     dossier: Dossier
     coupons: list[Coupon]
     exclusions: dict[str, str]
-    limits: CurrentLimitsDocument
+    limits: ReleasedLimitsDocument
     files: list[Attachment]
     events: list[Event]
     head: Event
@@ -44,6 +45,15 @@ class PdfContent:
         return self.names.get(username, username)
 
 
+def _limits_now(dossier: Dossier) -> ReleasedLimitsDocument:
+    """The fleet's limits for the segment's process, with the open doubts that touch the segment."""
+    limits = margin_evidence(current_limits(dossier.segment.fleet), dossier.strength.process)
+    limits["doubts"] = [
+        {"id": each["id"], "code": each["code"], "text": each["text"]} for each in dossier.strength.doubts
+    ]
+    return limits
+
+
 def printed_names() -> dict[str, str]:
     """By username, how each person who has a full name is printed."""
     return {user.username: user.display_name for user in User.objects.exclude(full_name="")}
@@ -58,7 +68,7 @@ def load_pdf_content(dossier: Dossier) -> PdfContent:
         dossier=dossier,
         coupons=list(coupons.select_related("mix")),
         exclusions=dict(exclusions.values_list("coupon__serial", "reason")),
-        limits=current_limits(dossier.segment.fleet),
+        limits=_limits_now(dossier),
         files=list(own_files(dossier)),
         events=list(own_events(dossier)),
         head=Event.objects.only("hash").get(number=dossier.as_of_event),

@@ -1,4 +1,4 @@
-"""A segment's witness coupons, the fleet's limits now, and each release with the limits that it stood on."""
+"""A segment's coupons and mixes, its own limit and the fleet's, and each release with the limits that it stood on."""
 
 from collections.abc import Sequence
 
@@ -8,13 +8,14 @@ from analytics.dossiers.documents import AsBuiltReleaseDocument
 from analytics.dossiers.pdf.content import PdfContent
 from analytics.dossiers.pdf.typesetting import paragraph, part_heading, section_heading, table
 from analytics.limits.documents import LoadFiguresDocument, ReleasedLimitsDocument
+from analytics.limits.segment_limits import how_to_read
 from analytics.methods.strength.wording import METHOD_NAMES, digits, signed_percent
-from analytics.releases.margin import margin_evidence
+from analytics.verdicts.models import RELEASABLE
 from process.coupons.models import Coupon
-from process.recipes.processes import process_of
-from process.rules.specimens import PROCESS_FAULTS
+from process.rules.specimens import NEVER_COUNTED, PROCESS_FAULTS
 from process.rules.wording import moment, number
 
+_STALE = "Stale: something that the snapshot rests on had changed since it was computed."
 _ENOUGH = {True: "yes", False: "NO", None: "-"}
 
 
@@ -23,12 +24,12 @@ def _number_or_dash(value: float | None) -> str:
 
 
 def coupons_section(content: PdfContent) -> list[Flowable]:
-    """The witness coupons, the mixes that have none, and why any is excluded."""
+    """The coupons of the segment's mixes, the mixes that have none, and why any is excluded."""
     story = section_heading("Witness coupons")
     if content.coupons:
-        header = ["Coupon", "Mix", "Load", "Strength, MPa", "Failure mode", "Tested", "Status"]
+        header = ["Coupon", "Mix", "Load", "Strength, MPa", "Failure mode", "Purpose", "Tested", "Status"]
         rows = [_coupon_row(coupon) for coupon in content.coupons]
-        story.append(table(header, rows, [4, 3.5, 4, 3.3, 3.5, 3.6, 3.8]))
+        story.append(table(header, rows, [4.2, 3.3, 3.9, 3.3, 3.2, 3.2, 3.8, 3.8]))
     else:
         story.append(paragraph("None.", "small"))
     witnessed = {coupon.mix_id for coupon in content.coupons}
@@ -44,6 +45,9 @@ def _coupon_row(coupon: Coupon) -> list[str]:
     failure_mode = (coupon.failure_mode or "").replace("_", " ")
     if coupon.failure_mode in PROCESS_FAULTS:
         failure_mode += " (process fault)"
+    purpose = coupon.purpose_or_default.replace("_", " ")
+    if coupon.purpose in NEVER_COUNTED:
+        purpose += " (never counts)"
     status = coupon.status
     if coupon.simulated:
         status += ", simulated"
@@ -53,26 +57,60 @@ def _coupon_row(coupon: Coupon) -> list[str]:
         f"{coupon.load}, {coupon.geometry}",
         _number_or_dash(coupon.strength_mpa),
         failure_mode,
+        purpose,
         moment(coupon.tested_at) if coupon.tested_at else "",
         status,
     ]
 
 
+def verdicts_section(content: PdfContent) -> list[Flowable]:
+    """Where each mix that a record names stands now, and why."""
+    in_place = {record.mix for record in content.dossier.history.counted_records}
+    rows, marked = [], []
+    for code, mix in content.dossier.strength.mixes.items():
+        if code in in_place and mix.verdict not in RELEASABLE:
+            marked.append((3, len(rows)))
+        under_pads = "yes" if code in in_place else "no longer"
+        rows.append([code, mix.process, under_pads, mix.verdict.replace("_", " "), " ".join(mix.reasons)])
+    if not rows:
+        return []
+    header = ["Mix", "Process", "Under pads", "Verdict", "Why"]
+    return [*section_heading("Verdicts on the mixes"), table(header, rows, [2.6, 2.6, 2, 2, 9], marked=marked)]
+
+
+def own_limit_section(content: PdfContent) -> list[Flowable]:
+    """The segment's own limit for each load, or why it has none."""
+    limits = content.dossier.strength.limits
+    rows = []
+    for limit in limits:
+        figure = "none" if limit["limit_mpa"] is None else digits(limit["limit_mpa"])
+        rows.append([limit["load"], figure, limit["reason"] or " ".join(limit["cautions"])])
+    story = [*section_heading("This segment's own limit"), table(["Load", "Limit, MPa", "Remarks"], rows, [1.5, 2, 15])]
+    if limits[0]["stale"]:
+        story.append(paragraph(_STALE, "alert"))
+    if limits[0]["in_doubt"]:
+        story.append(paragraph("In doubt: see the open doubts under the fleet's limits.", "alert"))
+    return [*story, paragraph(how_to_read(limits[0]), "small")]
+
+
 def limits_section(content: PdfContent) -> list[Flowable]:
-    """The fleet's newest limits, printed as those of a release are."""
-    process = process_of(content.dossier.history.traveler.recipe)
-    return section_heading("The fleet's limits now") + _limits(margin_evidence(content.limits, process))
+    """The fleet's newest limits for the segment, printed as those of a release are."""
+    return section_heading("The fleet's limits now") + _limits(content.limits, "Open doubt")
 
 
-def _limits(limits: ReleasedLimitsDocument) -> list[Flowable]:
+def _limits(limits: ReleasedLimitsDocument, doubt_label: str) -> list[Flowable]:
+    """What release 1.0.0 stored has no process and no doubts."""
     if limits["snapshot"] is None:
         return [paragraph("No limits had been computed.")]
-    source = f"Snapshot {limits['snapshot']}, for {limits['pads']:,} pads, from {limits['coupons']:,} coupons"
+    source = f"Snapshot {limits['snapshot']}, for {limits['pads']:,} pads, from {limits['coupons'] or 0:,} coupons"
+    if limits.get("process") and limits["method_version"] != 1:
+        source += f" of process {limits['process']}"
     if limits["simulated_coupons"]:
         source += f", {limits['simulated_coupons']:,} of them simulated"
     story = [paragraph(f"{source}.")]
     if limits["stale"]:
-        story.append(paragraph("Stale: coupons, settings or the pad count had changed since it was computed.", "alert"))
+        story.append(paragraph(_STALE, "alert"))
+    story += [paragraph(f"{doubt_label}: {doubt['text']}", "alert") for doubt in limits.get("doubts", ())]
     if limits["loads"]:
         story.append(loads_table(limits["loads"]))
     for load in limits["loads"]:
@@ -146,11 +184,14 @@ def _release(content: PdfContent, release: AsBuiltReleaseDocument) -> list[Flowa
     story += [paragraph(f"Waiver of {key}: {reason}") for key, reason in release["waivers"].items()]
 
     for flag in release["flags"]:
-        story.append(paragraph(f"Flagged for review, {moment(flag['raised_at'])}: {flag['message']}", "alert"))
+        style = "body" if flag["reviewed_at"] else "alert"
+        story.append(paragraph(f"Flagged for review, {moment(flag['raised_at'])}: {flag['message']}", style))
         if flag["reviewed_by"] and flag["reviewed_at"]:
             reviewer = content.name(flag["reviewed_by"])
             story.append(paragraph(f"Reviewed by {reviewer}, {moment(flag['reviewed_at'])}: {flag['finding']}"))
+        elif flag["reviewed_at"]:
+            story.append(paragraph(f"{flag['finding']} No person reviewed it. ({moment(flag['reviewed_at'])})"))
     if release["limits"]:
         story += part_heading(f"The limits at release {release['id']}")
-        story += _limits(release["limits"])
+        story += _limits(release["limits"], "Released under an open doubt")
     return story

@@ -11,7 +11,13 @@ from analytics.dossiers.documents import AsBuiltNonconformanceDocument
 from analytics.dossiers.pdf.content import PdfContent
 from analytics.dossiers.pdf.pads import pads_section
 from analytics.dossiers.pdf.records import records_section
-from analytics.dossiers.pdf.strength import coupons_section, limits_section, releases_section
+from analytics.dossiers.pdf.strength import (
+    coupons_section,
+    limits_section,
+    own_limit_section,
+    releases_section,
+    verdicts_section,
+)
 from analytics.dossiers.pdf.typesetting import labelled, paragraph, part_heading, section_heading, table, typeset
 from process.ledger.models import Event
 from process.quality.models import Decision
@@ -32,7 +38,9 @@ def traveler_pdf(content: PdfContent, pause: Callable[[], None] = lambda: None) 
         _supplies,
         _nonconformances,
         coupons_section,
+        verdicts_section,
         releases_section,
+        own_limit_section,
         limits_section,
         _signatures,
         _files,
@@ -69,6 +77,7 @@ def _summary(content: PdfContent) -> list[Flowable]:
         ["Fleet", f"{segment.fleet}: {segment.fleet.name}"],
         ["Position", segment.position or "None: a spare"],
         ["Recipe", f"{history.traveler.recipe}: {history.recipe.name}"],
+        ["Process", content.dossier.strength.process],
         ["Adhesive", history.recipe.adhesive.name],
         ["Final grit", f"{number(segment.final_grit_um)} µm"],
         ["Steps done", f"{done} of {len(history.states)}"],
