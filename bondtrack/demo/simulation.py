@@ -28,6 +28,7 @@ INSTRUMENTS = {"SIM-TRACKER": ("tracker", 200), "SIM-CMM": ("cmm", 20), "SIM-STY
 WITNESS_GEOMETRY = {"tensile": "butt", "shear": "double-lap"}
 WEIBULL_SCALE_MPA = {"tensile": 14.25, "shear": 11.9}
 WEIBULL_SHAPE = 31  # a scatter of 4 %
+LEAST_SHARE_OF_SCALE = 0.863  # three deviations below the mean
 UM_PER_FRINGE = 0.193
 FRINGES_BEFORE = 3
 
@@ -142,7 +143,7 @@ class SimulatedSegment:
             serial = f"C-{mix.removeprefix('M-')}-{number}"
             entry = CouponEntry(serial, load, WITNESS_GEOMETRY[load], area_mm2=491.0, mix=mix)
             if tested:
-                strength = round(self.random.weibullvariate(quality * WEIBULL_SCALE_MPA[load], WEIBULL_SHAPE), 2)
+                strength = round(quality * WEIBULL_SCALE_MPA[load] * self._share_of_scale(), 2)
                 entry = replace(entry, strength_mpa=strength, failure_mode="cohesive", tested_at=self.clock)
             entries.append(entry)
         record_coupons(fleet=self.fleet, entries=entries, actor=self.operator)
@@ -153,6 +154,13 @@ class SimulatedSegment:
         while abs(deviations) > 3:
             deviations = self.random.gauss()
         return round(mean + sd * deviations, digits)
+
+    def _share_of_scale(self) -> float:
+        """A Weibull draw for a coupon's strength, cut off as `_near` is."""
+        share = 0.0
+        while share < LEAST_SHARE_OF_SCALE:
+            share = self.random.weibullvariate(1, WEIBULL_SHAPE)
+        return share
 
     def _simulate(self, step: str) -> SimulatedStep:
         """Draw a step's values, and make ready its supplies. The order of the draws decides every later reading."""
