@@ -1,10 +1,11 @@
-"""The strength page's plots. Plotly reads markup in text, so every name that a user typed is escaped."""
+"""The plots of each population and of the limit's history. Plotly reads markup, so users' names are escaped."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from html import escape
+from itertools import cycle
 from textwrap import wrap
 from typing import Any
 from urllib.parse import quote
@@ -18,20 +19,20 @@ from analytics.limits.limit_moves import SnapshotSummary
 from analytics.limits.models import Snapshot
 from analytics.limits.snapshot_inputs import SnapshotInputs
 from analytics.methods.strength import Coupon, Sample, Settings, by_population, limit_curves, probability_plot
+from analytics.methods.strength.wording import METHOD_NAMES
 from analytics.verdicts.counting import method_coupons
 from process.rules.specimens import FAILURE_MODES, LOADS
-from process.supplies.models import Mix
 from process.web.shapes import Figure
 
 MOST_POINTS = 300
-MOST_MIXES = 40
 STRENGTH = "Strength, MPa"
+DASHES = ("solid", "dot", "dashdot", "longdash", "longdashdot")
 GUIDE = {"color": "#55626f", "dash": "dash", "width": 1.5}
 
 
 @dataclass(frozen=True)
 class PlotPanel:
-    """One plot of a population, with the title above it and the note below."""
+    """One plot, with the title above it and the note below."""
 
     title: str
     figure: Figure
@@ -54,19 +55,20 @@ def _figure(
     return {"data": data, "layout": {**axes, **layout}}
 
 
-def population_panels(snapshot: Snapshot) -> dict[tuple[str, str], list[PlotPanel]]:
-    """A snapshot's plots, by load and geometry."""
-    return _cached_panels(snapshot, snapshot.sha256)
+def population_panels(snapshot: Snapshot, process: str | None) -> dict[tuple[str, str], list[PlotPanel]]:
+    """The plots of one process in a snapshot, by load and geometry."""
+    return _cached_panels(snapshot, snapshot.sha256, process)
 
 
 # A snapshot never changes, so its plots are kept. `sha256` is there to be part of the cache's key.
 @lru_cache(maxsize=16)
-def _cached_panels(snapshot: Snapshot, sha256: str) -> dict[tuple[str, str], list[PlotPanel]]:
+def _cached_panels(snapshot: Snapshot, sha256: str, process: str | None) -> dict[tuple[str, str], list[PlotPanel]]:
     fleet = snapshot.fleet
     settings = method_settings(criteria_of(fleet, snapshot.settings_version), snapshot.pads)
-    results = SnapshotInputs.of(snapshot).counted(fleet).get(snapshot.read()["process"], [])
-    used = Mix.objects.filter(pk__in={each.mix_id for each in results})
-    mixes = list(used.order_by("mixed_at").values_list("code", flat=True))
+    if process is None:
+        # Method version 1 had no such method.
+        settings = replace(settings, methods=[method for method in settings.methods if method != "fleet_mixes"])
+    results = SnapshotInputs.of(snapshot).counted(fleet).get(process, [])
     coupons_url = reverse("fleet-coupons", args=[fleet.code])
     panels = {}
     for (load, geometry), coupons in by_population(method_coupons(results)).items():
@@ -75,14 +77,13 @@ def _cached_panels(snapshot: Snapshot, sha256: str) -> dict[tuple[str, str], lis
             _probability(sample, "normal", coupons_url),
             _probability(sample, "weibull", coupons_url),
             _against_pads(sample, settings, load),
-            _by_mix(coupons, mixes, coupons_url),
             _by_failure_mode(coupons),
         ]
         panels[load, geometry] = [panel for panel in found if panel]
     return panels
 
 
-def _points(serials: Sequence[str], coupons_url: str, **trace: Any) -> Figure:
+def coupon_points(serials: Sequence[str], coupons_url: str, **trace: Any) -> Figure:
     """Markers that name their coupon, and open it."""
     links = [f"{coupons_url}{quote(serial.replace('/', '~'))}/" for serial in serials]
     return {"mode": "markers", "text": [escape(serial) for serial in serials], "customdata": links, **trace}
@@ -98,17 +99,13 @@ def _ranks_shown(count: int) -> list[int]:
     return sorted({*weakest, *middle, *strongest})
 
 
-def _thinned_note(count: int) -> str:
-    return f"Shows both tails and a share of the rest, of {count:,}."
-
-
 def _probability(sample: Sample, distribution: str, coupons_url: str) -> PlotPanel | None:
     plot = probability_plot(sample, distribution)
     ranks = _ranks_shown(len(plot.serials))
     if not ranks:
         return None
     fit = {"x": plot.line_strength_mpa, "y": plot.line_score, "mode": "lines", "line": GUIDE, "hoverinfo": "skip"}
-    points = _points(
+    points = coupon_points(
         [plot.serials[rank] for rank in ranks],
         coupons_url,
         x=[plot.strength_mpa[rank] for rank in ranks],
@@ -121,7 +118,7 @@ def _probability(sample: Sample, distribution: str, coupons_url: str) -> PlotPan
     figure = _figure([fit, points], STRENGTH, "Share weaker", xaxis=scale, yaxis=ticks, showlegend=False)
     note = "The dashed line is the fit."
     if len(ranks) < len(plot.serials):
-        note += f" {_thinned_note(len(plot.serials))}"
+        note += f" Shows both tails and a share of the rest, of {len(plot.serials):,}."
     return PlotPanel(f"{distribution.capitalize()} probability plot", figure, plot.reason or note)
 
 
@@ -129,14 +126,16 @@ def _against_pads(sample: Sample, settings: Settings, load: str) -> PlotPanel | 
     curves = limit_curves(sample, settings)
     if not any(any(curve.limit_mpa) for curve in curves):
         return None
-    data: list[Figure] = [
-        {"name": curve.method, "x": curve.pads, "y": curve.limit_mpa, "mode": "lines", "line": {"dash": dash}}
-        for curve, dash in zip(curves, ("solid", "dot", "dashdot", "longdash", "longdashdot"), strict=True)
-    ]
+    data: list[Figure] = []
+    for curve, dash in zip(curves, cycle(DASHES)):
+        name = METHOD_NAMES[curve.method]
+        data.append({"name": name, "x": curve.pads, "y": curve.limit_mpa, "mode": "lines", "line": {"dash": dash}})
     if design_mpa := settings.design_stress_mpa[load]:
         ends = [curves[0].pads[0], curves[0].pads[-1]]
         needed_mpa = design_mpa * settings.safety_factor
-        data.append({"name": "needed", "x": ends, "y": [needed_mpa, needed_mpa], "mode": "lines", "line": GUIDE})
+        data.append(
+            {"name": "required stress", "x": ends, "y": [needed_mpa, needed_mpa], "mode": "lines", "line": GUIDE}
+        )
     pads = settings.pads
     upright = {"type": "line", "x0": pads, "x1": pads, "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 1}}
     figure = _figure(
@@ -150,35 +149,6 @@ def _against_pads(sample: Sample, settings: Settings, load: str) -> PlotPanel | 
     )
     note = f"The upright line is this fleet's {pads:,} pads. A curve ends where its method has no limit."
     return PlotPanel("Limit against pad count", figure, note)
-
-
-def _by_mix(coupons: list[Coupon], mixes_oldest_first: list[str], coupons_url: str) -> PlotPanel:
-    used = {coupon.mix for coupon in coupons}
-    mixes = [mix for mix in mixes_oldest_first if mix in used]
-    labels: dict[str | None, str] = {mix: escape(mix) for mix in mixes[-MOST_MIXES:]}
-    if None in used:
-        labels[None] = "(no mix)"
-    ranked = sorted((coupon for coupon in coupons if coupon.mix in labels), key=lambda coupon: coupon.strength_mpa)
-    shown = [ranked[rank] for rank in _ranks_shown(len(ranked))]
-    points = _points(
-        [coupon.serial for coupon in shown],
-        coupons_url,
-        x=[labels[coupon.mix] for coupon in shown],
-        y=[coupon.strength_mpa for coupon in shown],
-        marker={"symbol": ["circle" if coupon.failed else "triangle-up-open" for coupon in shown]},
-        hovertemplate="%{text}: %{y:.4g} MPa<extra></extra>",
-    )
-    axis = {"type": "category", "categoryorder": "array", "categoryarray": list(labels.values())}
-    figure = _figure([points], "Mix, oldest first", STRENGTH, xaxis=axis)
-
-    notes = []
-    if len(mixes) > MOST_MIXES:
-        notes.append(f"The last {MOST_MIXES} of {len(mixes):,} mixes.")
-    if len(shown) < len(ranked):
-        notes.append(_thinned_note(len(ranked)))
-    if not all(coupon.failed for coupon in shown):
-        notes.append("An open triangle was at least that strong.")
-    return PlotPanel("Strength by mix", figure, " ".join(notes))
 
 
 def _by_failure_mode(coupons: list[Coupon]) -> PlotPanel:

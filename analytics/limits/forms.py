@@ -7,26 +7,27 @@ from django import forms
 from analytics.methods.design import glass_surfaces
 from analytics.methods.strength import METHODS
 from analytics.methods.strength.inputs import MOST_PADS
+from analytics.methods.strength.wording import METHOD_NAMES
 from process.rules.specimens import LOADS
 from process.web.forms import CodeField, NoteField, NumberField
 from process.web.shapes import FormValues
 
 METHOD_MEANINGS = {
-    "hu2024": "Hu et al. 2024, as they computed it: about one pad may fall below",
-    "hu2024_eq1": "Hu et al. 2024, as their equation is printed",
+    "hu2024": "As the paper computed it: about one pad may fall below",
+    "hu2024_eq1": "The paper's equation, which differs from its own figures",
     "fleet_normal": "All pads exceed it, if strengths are normal",
     "fleet_weibull": "All pads exceed it, if strengths are Weibull",
     "fleet_mixes": "All pads exceed it, if strengths are Weibull and their level differs from mix to mix",
-    "basis_normal": "Basis value, normal",
-    "basis_lognormal": "Basis value, lognormal",
-    "basis_weibull": "Basis value, Weibull",
-    "basis_nonparametric": "Basis value, with no distribution assumed",
-    "basis_anova": "Basis value, allowing for differences between mixes",
+    "basis_normal": "For one bond, if strengths are normal",
+    "basis_lognormal": "For one bond, if strengths are lognormal",
+    "basis_weibull": "For one bond, if strengths are Weibull",
+    "basis_nonparametric": "For one bond, with no distribution assumed",
+    "basis_anova": "For one bond, allowing for differences between mixes",
 }
 
 
 def _methods(**options: Any) -> forms.MultipleChoiceField:
-    choices = [(method, method) for method in METHODS]
+    choices = [(method, METHOD_NAMES[method]) for method in METHODS]
     return forms.MultipleChoiceField(choices=choices, widget=forms.CheckboxSelectMultiple, **options)
 
 

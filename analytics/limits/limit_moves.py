@@ -1,11 +1,12 @@
 """How a fleet's limits have moved from one snapshot to the next."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
 
 from analytics.limits.documents import SnapshotCauseDocument
+from analytics.limits.shown_limits import withheld_mpa
 from process.fleets.models import Fleet
 from process.rules.specimens import LOADS
 
@@ -27,6 +28,7 @@ class LimitChange(NamedTuple):
 
     limit_mpa: float | None
     change_mpa: float | None
+    is_withheld: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,19 @@ def find_limit_moves(snapshots: Sequence[SnapshotSummary]) -> list[LimitMove]:
             moves.append(LimitMove(snapshot.number, snapshot.computed_at, limits, snapshot.causes))
         before = snapshot.limit_mpa
     return moves[::-1]
+
+
+def with_withheld(fleet: Fleet, moves: Sequence[LimitMove]) -> list[LimitMove]:
+    """The same moves, saying which missing limits were withheld. That takes their documents, so give only a few."""
+    marked = []
+    for move in moves:
+        if any(change.limit_mpa is None for change in move.limits):
+            loads = fleet.snapshots.get(number=move.number).read()["loads"]
+            withheld = {load["load"] for load in loads if withheld_mpa(load)}
+            pairs = zip(LOADS, move.limits, strict=True)
+            move = replace(move, limits=[change._replace(is_withheld=load in withheld) for load, change in pairs])
+        marked.append(move)
+    return marked
 
 
 def _limit_change(old_mpa: float | None, new_mpa: float | None) -> LimitChange:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from analytics.limits import action_pages, api, views
+from analytics.limits import action_pages, api, question_views, views
 from analytics.limits.questions import STRENGTH_QUESTIONS
 
 FLEET = "fleets/<code:code>/"
@@ -9,6 +9,8 @@ DOUBT_ANSWER = f"{FLEET}doubts/<code:id>/answer/"
 
 urlpatterns = [
     path(FLEET, views.strength_page, name="fleet"),
+    path(f"{FLEET}methods/", views.methods_page, name="fleet-methods"),
+    path(f"{FLEET}limits/without/<code:serial>/", question_views.outlier_effect_part, name="limits-without"),
     path(f"{FLEET}strength-settings/", action_pages.CriteriaPage.as_view(), name="strength-settings"),
     path(f"{FLEET}flag-reviews/new", action_pages.FlagReviewPage.as_view(), name="flag-review"),
     path(DOUBT_ANSWER, action_pages.DoubtAnswerPage.as_view(), name="doubt-answer"),
@@ -33,6 +35,6 @@ urlpatterns = [
 for question in STRENGTH_QUESTIONS:
     address = f"{FLEET}limits/{question.slug}/"
     urlpatterns += [
-        path(address, views.question_page(question), name=f"limits-{question.slug}"),
+        path(address, question_views.question_page(question), name=f"limits-{question.slug}"),
         path(f"api/v1/{address}", api.question_endpoint(question), name=f"api-limits-{question.slug}"),
     ]

@@ -1,4 +1,4 @@
-"""The pages that show a fleet's limits: as they are, as they were, and as they might be."""
+"""The pages that show a fleet's limits, as they are and as they were."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,62 +9,115 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from analytics.limits.coupon_flags import flagged_serials
+from analytics.limits.coupon_flags import unreviewed_by_fleet
 from analytics.limits.criteria import criteria_of
 from analytics.limits.current import freshness
 from analytics.limits.documents import FleetGlassDocument, StrengthSettingsDocument
 from analytics.limits.figures import history_figure, population_panels
-from analytics.limits.limit_moves import find_limit_moves, recent_snapshots
+from analytics.limits.limit_moves import find_limit_moves, recent_snapshots, with_withheld
 from analytics.limits.listings import SnapshotCoupons, Snapshots, find_snapshot
-from analytics.limits.models import Snapshot
-from analytics.limits.questions import StrengthQuestion
-from process.fleets.models import Fleet
+from analytics.limits.mix_figure import mix_panel
+from analytics.limits.models import CouponFlag, Snapshot
+from analytics.limits.open_doubts import count_doubts, doubt_rows
+from analytics.limits.shown_limits import ShownProcess, is_glass_in_doubt, why_not_enough
 from process.fleets.views import find_fleet
-from process.rules.errors import Refusal
-from process.supplies.models import Lot
-from process.web.forms import show_refusal
+from process.rules.inputs import fold
+from process.travelers.models import Flag
 from process.web.lists import ListPage
 from process.web.shapes import Context
 
-COUPONS_SHOWN = 15
+# More would push the picture off the second screen.
+DOUBT_ROWS_SHOWN = 4
+OUTLIERS_SHOWN = 10
 MOVES_SHOWN = 10
-LOTS_SHOWN = 10
+
+# Given a snapshot and its `_snapshot_context`, what else one page shows.
+MoreContext = Callable[[Snapshot, Context], Context]
 
 
 def strength_page(request: HttpRequest, code: str) -> HttpResponse:
-    """A fleet's newest limits. An open page asks again with what it has `seen`, and is sent only what has changed."""
+    """The answer: a fleet's verdict, its open doubts, its margins, and its coupons by mix."""
+    return _live_page(request, code, "Strength", "limits/strength.html", _strength_context)
+
+
+def methods_page(request: HttpRequest, code: str) -> HttpResponse:
+    """What is behind the answer: the glass, each population's methods, checks and plots, and the limit's history."""
+    return _live_page(request, code, "Methods", "limits/methods.html", _methods_context)
+
+
+def _live_page(request: HttpRequest, code: str, title: str, body: str, more: MoreContext) -> HttpResponse:
+    """A page of the newest limits. Once open, it asks again with what it has `seen`, and is sent its `body` if new."""
     fleet = find_fleet(code)
     number, stale = freshness(fleet)
-    context: Context = {"title": "Strength", "fleet": fleet, "stale": stale, "seen": _seen_token(number, stale)}
+    flags = Flag.objects.filter(reviewed_at=None, release__traveler__segment__fleet=fleet)
+    under_review = flags.values("release__traveler").distinct().count()
+    state = f"{number}-{stale:d}-{under_review}"
     seen = request.GET.get("seen") if request.headers.get("HX-Request") else None
-    if seen == _seen_token(number, stale):
+    if seen == state:
         return HttpResponse(status=204)
-    if seen == _seen_token(number, not stale):
-        return render(request, "limits/freshness.html", context)
-    if number:
-        context |= _snapshot_context(find_snapshot(fleet, number))
-        context |= _history_context(fleet, number)
-    context["coupons"] = fleet.coupons.select_related("mix").order_by("-pk")[:COUPONS_SHOWN]
-    return render(request, "limits/live.html" if seen else "limits/strength.html", context)
 
-
-def _seen_token(snapshot_number: int, stale: bool) -> str:
-    return f"{snapshot_number}-{stale:d}"
-
-
-def _snapshot_context(snapshot: Snapshot) -> Context:
-    limits = snapshot.read()
-    panels = population_panels(snapshot)
-    populations = [{**each, "panels": panels[each["load"], each["geometry"]]} for each in limits["populations"]]
-    context = {
-        "snapshot": snapshot,
-        "limits": {**limits, "populations": populations},
-        "has_cautions": any(load["cautions"] for load in limits["loads"]),
-        "has_flags": any(flagged_serials(limits).values()),
+    process = request.GET.get("process", "")
+    context: Context = {
+        "title": title,
+        "body": body,
+        "fleet": fleet,
+        "stale": stale,
+        "is_current": not stale,
+        "under_review": under_review,
+        "poll_query": urlencode({"seen": state, "process": process}),
     }
-    if limits["glass"] and limits["settings"]:
-        context["glass_query"] = _glass_query(limits["glass"], limits["settings"])
-    return context
+    if number:
+        snapshot = find_snapshot(fleet, number)
+        context |= _snapshot_context(snapshot, process)
+        context |= more(snapshot, context)
+    return render(request, "limits/live.html" if seen else "limits/live_page.html", context)
+
+
+def _snapshot_context(snapshot: Snapshot, process: str) -> Context:
+    limits = snapshot.read()
+    shown = ShownProcess.of(limits, process)
+    return {
+        "snapshot": snapshot,
+        "limits": limits,
+        "shown": shown,
+        "glass_in_doubt": is_glass_in_doubt(limits),
+        "shortfalls": why_not_enough(limits),
+        "open_doubts": [doubt for doubt in limits["doubts"] if doubt["open"]],
+        "answered_doubts": [doubt for doubt in limits["doubts"] if not doubt["open"]],
+        "caution_count": sum(len(load["cautions"]) for load in shown.loads),
+    }
+
+
+def _strength_context(snapshot: Snapshot, context: Context) -> Context:
+    fleet, limits = snapshot.fleet, context["limits"]
+    rows = doubt_rows(limits["doubts"])
+    outliers = unreviewed_by_fleet({fleet.pk: limits})[fleet.pk][CouponFlag.OUTLIER]
+    first_outliers = fleet.coupons.filter(key__in=[fold(serial) for serial in outliers[:OUTLIERS_SHOWN]])
+    return {
+        "doubt_rows": rows[:DOUBT_ROWS_SHOWN],
+        "folded_doubt_rows": rows[DOUBT_ROWS_SHOWN:],
+        "folded_doubt_count": count_doubts(rows[DOUBT_ROWS_SHOWN:]),
+        "picture": mix_panel(snapshot, context["shown"].name),
+        "outlier_count": len(outliers),
+        "outliers": first_outliers.order_by("pk"),
+    }
+
+
+def _methods_context(snapshot: Snapshot, context: Context) -> Context:
+    fleet = snapshot.fleet
+    snapshots = recent_snapshots(fleet, snapshot.number)
+    moves = with_withheld(fleet, find_limit_moves(snapshots)[:MOVES_SHOWN])
+    history = history_figure(fleet.code, snapshots) if moves else None
+    return {**_workings_context(snapshot, context), "moves": moves, "history": history}
+
+
+def _workings_context(snapshot: Snapshot, context: Context) -> Context:
+    """Each population with its plots, and the way to the glass calculator."""
+    limits, shown = context["limits"], context["shown"]
+    panels = population_panels(snapshot, shown.name)
+    populations = [{**each, "panels": panels[each["load"], each["geometry"]]} for each in shown.populations]
+    glass_query = _glass_query(limits["glass"], limits["settings"]) if limits["glass"] else ""
+    return {"populations": populations, "glass_query": glass_query}
 
 
 def _glass_query(glass: FleetGlassDocument, settings: StrengthSettingsDocument) -> str:
@@ -83,24 +136,21 @@ def _glass_query(glass: FleetGlassDocument, settings: StrengthSettingsDocument) 
     return urlencode({name: value for name, value in inputs.items() if value is not None})
 
 
-def _history_context(fleet: Fleet, newest: int) -> Context:
-    snapshots = recent_snapshots(fleet, newest)
-    moves = find_limit_moves(snapshots)
-    return {"moves": moves[:MOVES_SHOWN], "history": history_figure(fleet.code, snapshots) if moves else None}
-
-
 def snapshot_page(request: HttpRequest, code: str, number: int) -> HttpResponse:
     """One snapshot as it was computed, with its settings and its hash."""
     fleet = find_fleet(code)
     snapshot = find_snapshot(fleet, number)
     newest, stale = freshness(fleet)
-    context = {
+    context = _snapshot_context(snapshot, request.GET.get("process", ""))
+    context |= _workings_context(snapshot, context)
+    context |= {
         "title": f"Snapshot {number}",
         "fleet": fleet,
         "is_current": number == newest and not stale,
         "criteria": criteria_of(fleet, snapshot.settings_version),
+        "picture": mix_panel(snapshot, context["shown"].name),
     }
-    return render(request, "limits/snapshot.html", context | _snapshot_context(snapshot))
+    return render(request, "limits/snapshot.html", context)
 
 
 class _SnapshotListPage(ListPage):
@@ -136,31 +186,3 @@ class SnapshotCouponsPage(_SnapshotListPage):
 
     def rows(self) -> QuerySet[Any]:
         return SnapshotCoupons.of(find_snapshot(self.fleet, self.kwargs["number"]))
-
-
-def question_page(question: StrengthQuestion) -> Callable[[HttpRequest, str], HttpResponse]:
-    """The view of a question's page, whose form keeps its inputs in the address."""
-    needs_input = any(field.required for field in question.form_class.base_fields.values())
-
-    def page(request: HttpRequest, code: str) -> HttpResponse:
-        fleet = find_fleet(code)
-        is_asked = bool(request.GET) or not needs_input
-        form = question.form_class(request.GET if is_asked else None)
-        context = {
-            "title": question.title,
-            "intro": question.summary,
-            "fleet": fleet,
-            "form": form,
-            "shown": question.answer_template,
-        }
-        if "lot" in form.fields:
-            lots = Lot.objects.filter(pk__in=fleet.coupons.values("mix__lot")).order_by("-pk")
-            context["lots"] = lots.values_list("code", flat=True)[:LOTS_SHOWN]
-        if form.is_valid():
-            try:
-                context["answer"] = question.answer(fleet, **form.cleaned_data)
-            except Refusal as refusal:
-                show_refusal(form, refusal)
-        return render(request, "limits/question.html", context, status=400 if form.errors else 200)
-
-    return page

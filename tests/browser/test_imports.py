@@ -59,7 +59,7 @@ def test_a_chinese_gbk_spreadsheet_goes_from_upload_to_a_new_fleet_limit(server,
     )
     limit = next(each["limit_mpa"] for each in population["limits"] if each["method"] == "hu2024")
     assert 0 < limit < min(strengths)
-    page.goto("/fleets/SECTOR/")
+    page.goto("/fleets/SECTOR/methods/")
     expect(page.get_by_text(f"{limit:.3f} MPa").first).to_be_visible()
 
 

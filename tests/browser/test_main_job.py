@@ -58,9 +58,9 @@ def import_the_papers_coupons(page):
 
 
 def papers_limit(page, load):
-    """The cell of the strength page that has a load's limit by the paper's method."""
+    """The cell of the methods page that has a load's limit by the paper's method."""
     methods = page.locator(f"h2:has-text('{load},') + div")
-    return methods.locator("tr:has(code:text-is('hu2024')) .number")
+    return methods.locator("[data-method=hu2024] .number")
 
 
 def test_a_new_segment_goes_from_bare_glass_to_the_papers_limits(server, sign_in):
@@ -86,7 +86,7 @@ def test_a_new_segment_goes_from_bare_glass_to_the_papers_limits(server, sign_in
 
     import_the_papers_coupons(desk)
     # From here on the tablet only watches: it is never reloaded.
-    tablet.goto("/fleets/SECTOR/")
+    tablet.goto("/fleets/SECTOR/methods/")
     tensile = papers_limit(tablet, "Tensile")
     shear = papers_limit(tablet, "Shear")
     # Hu et al. 2024, for 2,214 pads.

@@ -5,3 +5,14 @@ document.addEventListener("htmx:afterRequest", ({ detail: { requestConfig, succe
   const isChecked = Boolean(successful) && xhr.responseURL.endsWith(requestConfig.path);
   document.getElementById("unchecked").hidden = isChecked;
 });
+
+// New limits replace the whole body of the page. The folds that the reader had open stay open.
+(() => {
+  let openFolds = [];
+  document.addEventListener("htmx:oobBeforeSwap", () => {
+    openFolds = [...document.querySelectorAll("#strength details[open]")].map((fold) => fold.id);
+  });
+  document.addEventListener("htmx:oobAfterSwap", () => {
+    for (const id of openFolds) document.getElementById(id)?.setAttribute("open", "");
+  });
+})();
