@@ -10,8 +10,10 @@ from playwright.sync_api import expect
 
 NOT_PAGES = {
     "attachment",
+    "fleet-report",
     "healthz",
     "home",
+    "limits-without",
     "package-content",
     "recipe-draft-file",
     "recipe-file",
@@ -26,6 +28,9 @@ QUERIES = {
     "import-new": ["?kind=coupons", "?kind=points"],
     "import-preview": ["?kind=coupons&fleet=SECTOR"],
     "labels": ["", "?kind=segment&code=S-1"],
+    "limits-lot-acceptance": ["", "?lot=AD-1"],
+    "lot-decision": ["?decision=reject"],
+    "mix-decision": ["?decision=reject"],
     "search": ["?q=S-", "?q=nothing"],
     "trace": ["", TRACED],
     "trace-coupons": [TRACED],
@@ -111,11 +116,14 @@ def seed():
 
 SAMPLES = {
     "charts": "rinse_ph",
+    "doubts": "fit-0",
     "edit": "steps.2.fields.1",
     "instruments": "CMM-1",
+    "lot-verdicts": "AD-1",
     "lots": "AD-1",
     "map": "A1",
     "materials": "Shop%20epoxy",
+    "mix-verdicts": "M-1",
     "mixes": "M-1",
     "pad-patterns": "whiffletree-27",
     "pads": "A03",

@@ -65,5 +65,5 @@ def test_the_weak_lot_is_found_from_the_strength_page_and_all_that_it_touched_is
     follow(page, "Hold them all")
     page.get_by_label("Reason").fill("Weak coupons")
     page.get_by_role("button", name="Hold 10 segments").click()
-    expect(page.get_by_text("7 released, 10 held because of it")).to_be_visible()
-    assert held() - before == set(OF_THE_WEAK_LOT)
+    expect(page.get_by_text("10 held because of it")).to_be_visible()
+    assert held() == before | set(OF_THE_WEAK_LOT)
