@@ -25,6 +25,7 @@ MARGIN = 45
 WIDTH = A4[0] - 2 * MARGIN
 CELL_SIZE = 8
 CELL_PADDING = 3
+MOST_ROOM_WASTED = 200
 SIMULATED = "SIMULATED DATA"
 
 # ReportLab's fonts are shared by all documents, and each keeps a position in its file while it is being embedded.
@@ -81,6 +82,14 @@ def _cells(row: Sequence[str], widths: Sequence[float], styles: Sequence[str]) -
     return [_cell(words, width, style) for words, width, style in zip(row, widths, styles, strict=True)]
 
 
+class _Table(Table):
+    """A table that moves a row whole to the next page, and cuts through one only where that would waste much room."""
+
+    def split(self, width: float, height: float) -> list[Flowable]:
+        self.splitInRow = int(height > MOST_ROOM_WASTED)
+        return super().split(width, height)
+
+
 def table(
     header: Sequence[str] | None,
     rows: Iterable[Sequence[str]],
@@ -124,7 +133,7 @@ def table(
         commands.append(("BACKGROUND", cell, cell, BAD_TINT))
     for column in dividers:
         commands.append(("LINEBEFORE", (column, 0), (column, -1), 0.8, MUTED))
-    return Table(cells, widths, style=commands, repeatRows=header_rows, splitInRow=1, hAlign="LEFT", spaceAfter=4)
+    return _Table(cells, widths, style=commands, repeatRows=header_rows, hAlign="LEFT", spaceAfter=4)
 
 
 def table_or_none(header: Sequence[str], rows: Sequence[Sequence[str]], shares: Sequence[float]) -> Flowable:

@@ -9,13 +9,15 @@ from analytics.dossiers.report.claims import claim
 from analytics.dossiers.report.content import ReportContent, ReportedProcess
 from analytics.limits.models import DoubtCode, FleetVerdict
 from analytics.methods.strength.wording import counted
-from analytics.verdicts.models import MixStatus
-from process.rules.wording import moment
+from analytics.verdicts.models import RELEASABLE, MixStatus
+from process.rules.wording import listed, moment
 
+# More failed mixes than this share one row, so that they push no other doubt off the first page.
+MOST_MIXES_APART = 3
 _SCOPE = (
-    "The claim is about pads that were bonded as their recipe says, from mixes that have passed. It takes the "
-    "coupons to stand for the pads. Coupons cannot show one weak pad in a sound mix, nor a slightly weak mix that "
-    "passes: only a proof load finds those."
+    "The claim is about pads that were bonded as their recipe says, from mixes that have passed or are used as is. "
+    "It takes the coupons to stand for the pads. Coupons cannot show one weak pad in a sound mix, nor a slightly weak "
+    "mix that passes: only a proof load finds those."
 )
 
 
@@ -77,7 +79,7 @@ def _facts(content: ReportContent) -> Flowable:
         ["Segments", f"{segments.started:,} started, {released}"],
         ["Coupons", f"{sum(map(len, coupons.counted.values())):,} count, {len(coupons.uncounted):,} do not"],
         ["Mixes", ", ".join(mixes) or "None"],
-        ["Listed in full", ", ".join(on_record).capitalize()],
+        ["Listed below", ", ".join(on_record).capitalize()],
         ["Printed", f"{moment(content.printed_at)}. All times are in the zone {settings.TIME_ZONE}."],
     ]
     return table(None, facts, [1, 5])
@@ -88,13 +90,10 @@ def _claims(content: ReportContent, processes: list[ReportedProcess]) -> list[Fl
     for process in processes:
         story += part_heading(process.title)
         story += [paragraph(claim(content.limits, process.limits, load)) for load in process.limits["loads"]]
-    outside = [mix for mix in content.coupons.mixes.values() if mix.segments and mix.verdict != MixStatus.PASSED]
+    outside = [mix for mix in content.coupons.mixes.values() if mix.segments and mix.verdict not in RELEASABLE]
     if outside:
-        story.append(
-            paragraph(
-                f"Pads are in place from {counted(len(outside), 'mix')} with no pass: see “Mixes that have not passed”."
-            )
-        )
+        mixes = counted(len(outside), "mix")
+        story.append(paragraph(f"It does not cover the pads in place from {mixes}: pending, failed or rejected."))
     return [*story, paragraph(_SCOPE, "small")]
 
 
@@ -117,5 +116,11 @@ def _doubts(content: ReportContent) -> list[Flowable]:
     story = section_heading("Open doubts")
     if content.limits["verdict"] is None:
         return [*story, paragraph("This snapshot was not searched for doubts.")]
-    rows = [[DoubtCode(doubt["code"]).label, doubt["text"]] for doubt in content.open_doubts]
+    failed_mixes = [doubt["mix"] for doubt in content.open_doubts if doubt["mix"]]
+    are_together = len(failed_mixes) > MOST_MIXES_APART
+    apart = [doubt for doubt in content.open_doubts if not (are_together and doubt["mix"])]
+    rows = [[DoubtCode(doubt["code"]).label, doubt["text"]] for doubt in apart]
+    if are_together:
+        words = f"Quality has not decided {listed(failed_mixes, most=20)}. Each is under “Mixes that have not passed”."
+        rows.append([f"{len(failed_mixes):,} mixes failed", words])
     return [*story, table(None, rows, [1, 4]) if rows else paragraph("None.")]

@@ -2,8 +2,20 @@ import pytest
 
 from analytics.limits import snapshots
 from analytics.limits.services import set_criteria
+from process.coupons.entries import CouponEntry
+from process.coupons.services import record_coupons
 from process.ledger.jobs import run_now
 from tests.coupons import add_coupon, add_paper_coupons
+
+# The worked example of `fleet_mixes`, in MPa.
+MIXES = {
+    "A": [13.2, 14.3, 14.5, 14.4],
+    "B": [13.0, 13.6, 12.8],
+    "C": [14.8, 15.1, 14.2, 14.9, 15.4],
+    "D": [13.9, 14.1],
+    "E": [14.6, 13.7, 14.0],
+    "F": [13.1, 13.8, 13.5],
+}
 
 
 @pytest.fixture(autouse=True)
@@ -31,4 +43,25 @@ def released(shop):
     set_criteria(fleet=shop.fleet, **stresses, governing=["hu2024"], reason="Design", actor=shop.engineer)
     run_now(snapshots.JOB)
     shop.release("S-1", waivers={"witness": "W-2 is still curing"})
+    return shop
+
+
+@pytest.fixture
+def six_mixes(shop):
+    """Mixes A to F have their tensile witnesses, A1 and so on. S-1 is bonded from B, and S-2 from C."""
+    shop.start("S-2")
+    for serial in ("S-1", "S-2"):
+        shop.run(serial, before="bond")
+    for code in MIXES:
+        shop.mix(code=code)
+    shop.record("S-1", "bond", mix="B")
+    shop.record("S-2", "bond", mix="C")
+    entries = [
+        CouponEntry(f"{code}{number}", "tensile", "butt", strength, mix=code)
+        for code, strengths in MIXES.items()
+        for number, strength in enumerate(strengths, 1)
+    ]
+    record_coupons(fleet=shop.fleet, entries=entries, actor=shop.operator)
+    set_criteria(fleet=shop.fleet, tensile_stress_mpa=0.5, reason="From the model", actor=shop.engineer)
+    run_now(snapshots.JOB)
     return shop

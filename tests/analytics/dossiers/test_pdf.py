@@ -1,10 +1,13 @@
 import re
 
+from analytics.limits.services import review_coupon_flags
 from process.coupons.services import set_exclusion
+from process.ledger.jobs import run_all
 from process.ledger.models import Event, Head
 from process.people.services import add_user
 from process.quality.services import raise_nonconformance
 from process.travelers.services.segments import correct_grit
+from tests.analytics.dossiers.evidence import as_release_1_0_0_left_it
 from tests.coupons import add_coupon
 from tests.dossiers import attach_to_record, body, pdf_pages, pdf_text, poppler
 from tests.factories import make_fleet
@@ -68,3 +71,38 @@ def test_a_value_just_outside_its_window_is_not_rounded_onto_it(shop, api, integ
     shop.run("S-1", before="inspect")
     shop.record("S-1", "inspect", at_pads={"A05": {"bondline_mm": 0.3000001}})
     assert "A05 0.3000001" in pdf_text(body(api(integrator).get("segments/S-1/pdf/")))
+
+
+def test_the_pdf_has_the_process_each_mixs_verdict_and_each_coupons_purpose(released, api, integrator):
+    add_coupon(released.fleet, released.operator, "TRY", 9.0, mix="M-2", purpose="trial")
+    run_all()
+    text = pdf_text(body(api(integrator).get("segments/S-1/pdf/")))
+    expected = [
+        *("Process pad-bonding/1", "M-1 pad-bonding/1 yes passed", "M-2 pad-bonding/1 yes pending"),
+        *("T1 M-1 tensile, butt 13.2 witness", "TRY M-2 tensile, butt 9 trial", "tensile 6.668 Hu et al. 2024"),
+    ]
+    assert [words for words in expected if words not in text] == []
+    assert "hu2024" not in text
+
+
+def test_a_release_keeps_the_doubt_that_it_was_made_under_when_its_flag_closes_by_itself(released, api, integrator):
+    add_coupon(released.fleet, released.operator, "T7", 13.9, failure_mode="metal_interface")
+    released.start("S-2")
+    released.run("S-2")
+    run_all()
+    released.release("S-2")
+    review_coupon_flags(fleet=released.fleet, serials=["T7"], reason="A greasy stub", actor=released.quality)
+    run_all()
+
+    release = api(integrator).get("segments/S-2/as-built/").json()["release"]
+    assert [doubt["code"] for doubt in release["limits"]["doubts"]] == ["process_fault"]
+    text = pdf_text(body(api(integrator).get("segments/S-2/pdf/")))
+    assert "Released under an open doubt: T7 (13.9 MPa) broke at an interface" in text
+    assert "No person reviewed it." in text
+    assert not re.search("Reviewed by|FLAGGED FOR REVIEW|Open doubt", text)
+
+
+def test_a_release_and_a_snapshot_of_release_1_0_0_still_print(released, api, integrator):
+    as_release_1_0_0_left_it(released.fleet)
+    text = pdf_text(body(api(integrator).get("segments/S-1/pdf/")))
+    assert text.count("tensile 6.668 Hu et al. 2024") == 2
