@@ -17,7 +17,7 @@ SIZES = (3, 6, 10, 30, 100)
 TEMPLATE = """\
 # Validation of the strength methods
 
-`python -m tests.validation` writes this page, for method version {version}, in about ten minutes. The tests hold the
+`python -m tests.validation` writes this page, for method version {version}, in under ten minutes. The tests hold the
 same comparisons, and shorter simulations. [methods.md](methods.md) has the equations and the full references.
 
 ## The paper's limits
@@ -85,8 +85,10 @@ What judging mixes cannot catch:
   passes more often. Its coupons then count, but its pads are weaker than the fit expects.
 - **A weak pad in a sound mix**, from dirt, a void or a missed step. No witness shares that fault, and only a proof
   load finds it.
-- **Weakness from the start, or slow drift.** The standard is the mixes that passed, and two weak mixes among the first
-  few can hide each other. Their coupons count, so the limit falls with them.
+- **Weakness from the start, or slow drift.** The standard is the mixes that passed. Their coupons count, so the limit
+  falls with them, but no mix fails.
+- **Weak mixes early in a programme, until twelve have passed.** A standard of a few mixes is loose, and two weak mixes
+  can hide each other. The table has the verdicts at the programme's end.
 - **A weak mix whose witnesses were not pulled to failure**, if they held the least single strength.
 
 ## The double-lap factor (simulated)

@@ -3,6 +3,7 @@
 Each population has its own standard, and a mix that fails in any joins none. The design stress plays no part.
 """
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from process.rules.specimens import DOUBLE_LAP
 LEAST_PASSED = 3
 REVIEW_AT = 12
 REFIT_GROWTH = 1.25
+MOST_HIDING = 3
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ class _Passed:
             check = self.population.against_passed(mix, self.fitted)
         return check or self.population.against_others(mix, distrusted)
 
-    def review(self) -> dict[str, MixCheck]:
+    def review(self, distrusted: frozenset[str]) -> dict[str, MixCheck]:
         """Each passed mix against the rest, where those give a threshold."""
         self.reviewed, self.fitted = True, None
         checks = {}
@@ -105,7 +107,29 @@ class _Passed:
             rest = self.population.standard_of(other for other in self.mixes if other != mix)
             if check := self.population.against_passed(mix, rest):
                 checks[mix] = check
-        return checks
+        return checks | self._hiding_one_another(distrusted)
+
+    def _hiding_one_another(self, distrusted: frozenset[str]) -> dict[str, MixCheck]:
+        """The failed checks of the few weakest mixes, if each fails once none of them is in its standard.
+
+        The weakest are picked after the event, so each must also fail against all the other coupons.
+        """
+        population = self.population
+        weakest_first = sorted(self.mixes, key=lambda mix: population.witnesses[mix].weakest or math.inf)
+        for count in range(MOST_HIDING, 1, -1):
+            suspects = weakest_first[:count]
+            rest = population.standard_of(mix for mix in self.mixes if mix not in suspects)
+            checks = {}
+            for mix in reversed(suspects):
+                check = population.against_passed(mix, rest)
+                if check is None or check.passed is not False:
+                    break
+                if population.against_others(mix, distrusted.union(suspects)).passed is not False:
+                    break
+                checks[mix] = check
+            else:
+                return checks
+        return {}
 
     def remove(self, mix: str) -> None:
         if mix in self.mixes:
@@ -116,7 +140,7 @@ class _Passed:
 class _Replay:
     """One pass through the mixes. The coupons of `distrusted` mixes are not among any mix's other coupons."""
 
-    def __init__(self, populations: Sequence[_Witnessed], barred: Collection[str], distrusted: Collection[str]) -> None:
+    def __init__(self, populations: Sequence[_Witnessed], barred: frozenset[str], distrusted: frozenset[str]) -> None:
         self.standards = [_Passed(population) for population in populations]
         self.barred, self.distrusted = barred, distrusted
         self.checks: dict[str, dict[_Passed, MixCheck]] = {}
@@ -144,7 +168,7 @@ class _Replay:
 
     def _review(self, passed: _Passed) -> None:
         """Judge the first mixes again, since they met only the loose thresholds of a few coupons."""
-        for mix, check in passed.review().items():
+        for mix, check in passed.review(self.distrusted).items():
             self.checks[mix][passed] = check
             if check.passed is None:
                 passed.remove(mix)

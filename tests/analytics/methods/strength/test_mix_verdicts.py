@@ -111,6 +111,13 @@ def test_the_first_twelve_are_judged_again_and_one_that_fails_leaves_every_stand
     assert [check.standard_coupons for check in judgements["M12"].checks] == [33, 33]
 
 
+@pytest.mark.parametrize("weak", [(3, 4), (1, 2, 7)])
+def test_weak_mixes_among_the_first_twelve_do_not_hide_one_another(weak):
+    coupons, order = programme(12, weak={0: 13.2, 1: 14.8} | dict.fromkeys(weak, 9.0))
+    assert failed(judge_mixes(coupons[:33], order[:11])) == []
+    assert failed(judge_mixes(coupons, order)) == [f"M{number}" for number in weak]
+
+
 def test_a_mix_that_fails_in_one_population_fails_and_joins_no_standard():
     coupons, order = programme(8)
     shear, _ = programme(8, weak={6: 5.0}, load="shear")
