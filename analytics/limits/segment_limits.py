@@ -325,7 +325,7 @@ def _qualified(limit: Limit, source: _Population, populations: Sequence[_Populat
                     return _Figure(reason=f"{broke}, which is below the figure that the fit gives.")
                 cautions.append(f"{broke}, which is below this figure.")
         if mix.verdict != MixStatus.PASSED:
-            cautions.append(f"Mix {mix.code} has not passed: it stands as {mix.verdict.replace('_', ' ')}.")
+            cautions.append(f"Mix {mix.code} has not passed: its verdict is “{mix.verdict.replace('_', ' ')}”.")
         if mix.code not in source.weakest:
             kind = f"{source.load} {source.geometry} coupon"
             cautions.append(f"No {kind} of mix {mix.code} has broken, so the figure rests on the other mixes.")

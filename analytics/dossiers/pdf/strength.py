@@ -66,7 +66,8 @@ def _coupon_row(coupon: Coupon) -> list[str]:
 def verdicts_section(content: PdfContent) -> list[Flowable]:
     """Where each mix that a record names stands now, and why."""
     in_place = {record.mix for record in content.dossier.history.counted_records}
-    rows, marked = [], []
+    rows: list[list[str]] = []
+    marked = []
     for code, mix in content.dossier.strength.mixes.items():
         if code in in_place and mix.verdict not in RELEASABLE:
             marked.append((3, len(rows)))

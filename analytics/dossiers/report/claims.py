@@ -4,6 +4,7 @@ from typing import Any
 
 from analytics.limits.documents import CurrentLimitsDocument, LoadVerdictDocument, ProcessLimitsDocument
 from analytics.methods.strength import BASIS_METHODS
+from analytics.methods.strength.limits import DISTRIBUTIONS
 from analytics.methods.strength.wording import counted, load_noun, named, percent, stress
 
 # The paper's procedure comes with no statement of confidence.
@@ -32,9 +33,20 @@ def claim(limits: CurrentLimitsDocument, process: ProcessLimitsDocument, load: L
     else:
         who = share if is_basis else f"all {pads}"
         words = f"In {noun}, {who} are stronger than {stress(limit_mpa)}, with {confidence}, by {named(method)}."
+    if _fit_is_untested(process, load, method):
+        words += " The fit that it assumes could not be tested."
     if is_basis:
         words += " A basis value does not speak for every pad."
     return words
+
+
+def _fit_is_untested(process: ProcessLimitsDocument, load: LoadVerdictDocument, method: str) -> bool:
+    populations: list[Any] = process["populations"]
+    governing = next(
+        each for each in populations if (each["load"], each["geometry"]) == (load["load"], load["geometry"])
+    )
+    test = f"fit_{DISTRIBUTIONS.get(method)}"
+    return any(check["name"] == test and check["status"] == "not_applicable" for check in governing["diagnostics"])
 
 
 def _obstacle(limits: CurrentLimitsDocument, process: ProcessLimitsDocument, load: LoadVerdictDocument) -> str | None:

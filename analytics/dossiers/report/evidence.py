@@ -87,7 +87,8 @@ def _levels(process: ReportedProcess, population: StoredPopulation) -> list[Leve
 def _methods(population: StoredPopulation) -> list[Flowable]:
     """The methods that could govern, and then the others."""
     governing = population["governing"]
-    chosen, others = [], []
+    chosen: list[list[str]] = []
+    others = []
     for limit in population["limits"]:
         method = limit["method"]
         value = "none" if limit["limit_mpa"] is None else digits(limit["limit_mpa"])

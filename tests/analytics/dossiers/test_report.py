@@ -108,6 +108,15 @@ def test_the_claim_is_no_stronger_than_its_method(fleet, operator, engineer, gov
     assert "all 2,214 pads" not in first
 
 
+def test_the_claim_says_so_where_run_outs_leave_its_fit_untested(fleet, operator, engineer):
+    paper_fleet(fleet, operator, engineer, governing=["fleet_weibull"])
+    assert "could not be tested" not in Report(fleet).first
+    add_coupon(fleet, operator, "T7", 14.0, failure_mode="run_out")
+    report = Report(fleet)
+    assert "The fit that it assumes could not be tested." in report.first
+    assert "T7: 14 (run out)" in report.section("Coupons that count, by mix")
+
+
 def test_an_open_doubt_takes_the_confidence_out_of_the_claim(fleet, operator, engineer):
     paper_fleet(fleet, operator, engineer)
     add_coupon(fleet, operator, "T7", 13.9, failure_mode="metal_interface")

@@ -104,7 +104,7 @@ def test_a_mix_with_no_witness_is_a_new_mix_and_says_so(six_mixes, own):
     bond(six_mixes, "S-3", "G")
     limit = own("S-3")
     assert limit["limit_mpa"] == OF_A_NEW_MIX
-    assert "Mix G has not passed: it stands as pending." in limit["cautions"]
+    assert "Mix G has not passed: its verdict is “pending”." in limit["cautions"]
 
 
 def test_a_reworked_pad_has_no_limit_until_it_is_bonded_and_then_counts_with_its_new_mix(six_mixes, own):
