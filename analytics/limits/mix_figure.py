@@ -90,7 +90,7 @@ def _cached_panel(snapshot: Snapshot, sha256: str, process: str | None) -> PlotP
     if not all(point.coupon.failed for point in points):
         notes.append("A hollow one was at least that strong.")
     if shown < len(points):
-        notes.append(f"Shows the weakest and the strongest of each few neighbours: {shown:,} of {len(points):,}.")
+        notes.append(f"Shows the extremes and a share of the rest: {shown:,} of {len(points):,}.")
     return PlotPanel("Coupons by mix", {"data": data, "layout": layout}, " ".join(notes))
 
 
@@ -117,7 +117,8 @@ def _kinds_of_coupons(snapshot: Snapshot, process: str | None) -> list[tuple[Tes
 def _placed(kinds: Sequence[tuple[TestedCoupon, PointKind]]) -> tuple[list[_Point], list[str]]:
     """The points from left to right, and the name of each place. The coupons with no mix share the first."""
     mix_ids = {each.mix_id for each, _ in kinds}
-    mixes = Mix.objects.filter(pk__in=mix_ids).order_by("mixed_at", "pk").values_list("pk", "code", "lot__code")
+    used = Mix.objects.filter(pk__in=[pk for pk in mix_ids if pk])
+    mixes = used.order_by("mixed_at", "pk").values_list("pk", "code", "lot__code")
     names = ["no mix"] if None in mix_ids else []
     places: dict[int | None, tuple[int, str]] = {None: (0, "no mix")}
     for pk, code, lot in mixes:
@@ -130,15 +131,15 @@ def _placed(kinds: Sequence[tuple[TestedCoupon, PointKind]]) -> tuple[list[_Poin
     return sorted(points, key=lambda point: point.place), names
 
 
-def _extremes(points: Sequence[_Point]) -> list[_Point]:
-    """All of a few points. Of many, the weakest and the strongest of each run of neighbours."""
+def _thinned(points: Sequence[_Point]) -> list[_Point]:
+    """All of a few points. Of many, the weakest, the strongest and any three others of each run of neighbours."""
     if len(points) <= MOST_POINTS:
         return list(points)
-    kept = []
-    for run in np.array_split(np.arange(len(points)), MOST_POINTS // 2):
-        ranked = sorted((points[index] for index in run), key=lambda point: point.coupon.strength_mpa)
-        kept += [ranked[0], ranked[-1]]
-    return kept
+    kept: list[int] = []
+    for run in np.array_split(np.arange(len(points)), MOST_POINTS // 5):
+        ranked = sorted(run, key=lambda index: points[index].coupon.strength_mpa)
+        kept += sorted({ranked[0], ranked[-1], *run[:3]})
+    return [points[index] for index in kept]
 
 
 def _marker_traces(points: Sequence[_Point], coupons_url: str, *, small: bool) -> list[Figure]:
@@ -147,7 +148,7 @@ def _marker_traces(points: Sequence[_Point], coupons_url: str, *, small: bool) -
         by_kind[point.kind].append(point)
     traces = []
     for kind in KINDS:
-        if shown := _extremes(by_kind[kind]):
+        if shown := _thinned(by_kind[kind]):
             is_sound = kind in SOUND
             marker = {
                 "symbol": [kind.symbol if point.coupon.failed else f"{kind.symbol}-open" for point in shown],
