@@ -139,7 +139,7 @@ class Programme:
         return [flag["cause"] for flag in self.state(serial)["releases"][-1]["flags"] if not flag["reviewed_at"]]
 
     def holds(self, serial):
-        return self.quality.get("nonconformances/", segment=serial, state="open").json()["results"]
+        return self.quality.get("nonconformances/", segment=serial, status="open").json()["results"]
 
     def today(self, kind):
         groups = self.quality.get("today/", kind=kind).json()["groups"]

@@ -80,7 +80,7 @@ class DoubtSearch:
             yield from self._about_coupons(DoubtCode.RUN_OUTS, place, named(population.removing_run_outs), run_outs)
             yield from self._about_fit(process, population)
 
-        for load in analysis.loads:
+        for load in (load for load in analysis.loads if load.limit_mpa):
             serials = [serial for each in load.cautions if each.code == "below_limit" for serial in each.serials]
             weak = [each for each in named(serials) if each.result_id not in self.explained_results]
             yield from self._about_coupons(DoubtCode.BELOW_LIMIT, (process, load.load), weak, words.below_limit(load))

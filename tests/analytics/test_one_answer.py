@@ -18,7 +18,7 @@ from analytics.dossiers.as_built import as_built
 from analytics.dossiers.dossier import load_dossier
 from analytics.limits.services import set_criteria
 from analytics.overview.today import load_today
-from analytics.releases.checklist import release_rules
+from analytics.releases.checklist import release_checklist
 from analytics.tracing.listings import PAD_KEYS, pad_rows
 from analytics.tracing.pads import pad_trace
 from analytics.tracing.traces import Trace
@@ -203,7 +203,7 @@ def check_agreement(floor):
         assert conditions[mix, "mask_hole_diameter_mm"] == pytest.approx(mean(sizes))
 
     # Release
-    witness = next(rule for rule in release_rules(history, shop.quality) if rule.key == "witness")
+    witness = next(rule for rule in release_checklist(history, shop.quality).rules if rule.key == "witness")
     is_witnessed = under_pads <= floor.witnessed and not lacks_a_mix
     assert ({each["mix"] for each in witness.evidence["mixes"]}, witness.passed) == (under_pads, is_witnessed)
     is_ready = is_witnessed and history.is_finished

@@ -32,9 +32,9 @@ def pass_gate(name, fleet):
 
 @signals.worker_init.connect
 def put_up_gates(**_):
-    from analytics.limits import services, snapshots
+    from analytics.limits import snapshots, storing
 
-    store, announce = snapshots.store_snapshot, services._announce_shortfalls
+    store, announce = snapshots.store_snapshot, storing._announce_shortfalls
 
     def store_after_gate(draft):
         was_held = pass_gate("computed", draft.fleet)
@@ -47,4 +47,4 @@ def put_up_gates(**_):
         pass_gate("uncommitted", snapshot.fleet)
         announce(snapshot, *more)
 
-    snapshots.store_snapshot, services._announce_shortfalls = store_after_gate, announce_after_gate
+    snapshots.store_snapshot, storing._announce_shortfalls = store_after_gate, announce_after_gate

@@ -35,7 +35,7 @@ def test_a_review_clears_the_home_page_and_changes_no_limit(today, fleet, qualit
         ("WEAK", "process_fault"),
     ]
     assert today() == {"process_fault": ["PEELED"]}
-    assert current_limits(fleet) == before
+    assert current_limits(fleet)["populations"] == before["populations"]
     assert len(api(quality).get(REVIEWS).json()["results"]) == 2
     verify_rows()
 

@@ -17,7 +17,7 @@ ZERODUR = {"glass_material": "zerodur", "glass_surface": "d64 etched", "service_
 
 
 def verdict(fleet):
-    return margin_rule(current_limits(fleet))
+    return margin_rule(current_limits(fleet), ["pad-bonding/1"])
 
 
 @pytest.mark.slow
@@ -135,7 +135,7 @@ def test_a_segment_is_released_only_once_its_witness_and_both_margins_hold(shop,
     shop.run("S-1")
     add_paper_coupons(fleet, engineer)
     set_criteria(fleet=fleet, tensile_stress_mpa=1, **ZERODUR, reason="Review", actor=engineer)
-    assert "Mix M-1 has no coupon" in refusal()
+    assert "Mix M-1 has no witness" in refusal()
     add_coupon(fleet, engineer, "W", 14, mix="M-1")
     # The adhesive would carry 11 MPa with no safety factor and a basis value. The glass, at 10.7 MPa, would not.
     lenient = {"safety_factor": 1, "governing": ["basis_normal"]}

@@ -46,7 +46,7 @@ def test_the_planner_tells_a_target_that_is_met_from_one_in_reach_and_one_out_of
     assert more[2] is None
 
 
-def test_a_lot_is_judged_against_earlier_coupons_only(ask, fleet, engineer, operator, signed_in):
+def test_a_lot_is_held_against_earlier_lots_or_else_the_coupons_with_no_mix(ask, fleet, engineer, operator, signed_in):
     for lot, strength in (("WEAK", 12.5), ("LATER", 14.0)):
         make_mix(engineer, operator, f"M-{lot}", lot)
         for number in range(5):
@@ -56,7 +56,7 @@ def test_a_lot_is_judged_against_earlier_coupons_only(ask, fleet, engineer, oper
     # Vangel's factors for five values at α = 0.01.
     least = [verdict["least_minimum_mpa"], verdict["least_mean_mpa"]]
     assert least == pytest.approx([MEAN - 3.0715 * SD, MEAN - 1.1425 * SD], abs=1e-3)
-    assert ask("lot-acceptance", lot="LATER")["populations"][0]["earlier_n"] == 11
+    assert ask("lot-acceptance", lot="LATER")["populations"][0]["standard_lots"] == ["WEAK"]
     assert "The lot fails" in text(signed_in(engineer).get("/fleets/SECTOR/limits/lot-acceptance/?lot=WEAK"))
 
 

@@ -7,8 +7,9 @@ from analytics.limits import snapshots
 from analytics.limits.computation import compute_snapshot
 from analytics.limits.current import current_limits
 from analytics.limits.models import Snapshot
-from analytics.limits.services import set_criteria, store_snapshot
+from analytics.limits.services import set_criteria
 from analytics.limits.standings import standings
+from analytics.limits.storing import store_snapshot
 from analytics.limits.verification import verify_snapshots
 from process.coupons.entries import CouponEntry
 from process.coupons.services import record_coupons, set_exclusion

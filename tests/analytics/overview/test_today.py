@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from analytics.limits.services import set_criteria
-from analytics.releases.checklist import release_rules
+from analytics.releases.checklist import release_checklist
 from process.ledger.jobs import run_all
 from process.qualifications.services import grant_qualification
 from process.rules.errors import Conflict
@@ -101,7 +101,7 @@ def test_holds_show_oldest_first_until_they_have_a_disposition(shop, api, today,
 def test_a_segment_is_ready_exactly_when_its_release_needs_no_waiver(shop, api, today):
     def check(expected):
         assert today() == expected
-        rules = release_rules(load_history("S-1"), shop.quality)
+        rules = release_checklist(load_history("S-1"), shop.quality).rules
         assert all(rule.passed for rule in rules) == ("release_ready" in expected)
 
     shop.run("S-1")

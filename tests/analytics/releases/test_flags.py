@@ -2,6 +2,8 @@
 
 import pytest
 
+from analytics.releases.flags import JOB
+from process.ledger.jobs import run_all, run_now
 from process.ledger.models import Event
 from process.supplies.models import Lot
 from process.supplies.services import set_quarantine
@@ -39,9 +41,6 @@ def test_a_mistyped_design_stress_that_is_put_right_closes_every_flag_and_says_s
 
 
 def test_a_flag_does_not_close_while_the_limits_are_stale(released):
-    from analytics.releases.flags import JOB
-    from process.ledger.jobs import run_all, run_now
-
     released.settings(tensile_stress_mpa=50)
     released.enter(None, [14])
     run_now(JOB)
@@ -102,4 +101,6 @@ def test_a_correction_is_closed_by_a_person_alone(released):
     for bondline in (0.27, 0.26):
         released.shop.correct("S-1", "inspect", at_pads={"A01": {"bondline_mm": bondline}})
         released.coupons(None, [14])
-    assert [cause.split()[0] for cause in released.flags("S-1")] == ["correction"] * 2
+    assert [cause.split()[0] for cause in released.flags("S-1")] == ["correction"] * 2, released.state("S-1")[
+        "releases"
+    ][0]["flags"]

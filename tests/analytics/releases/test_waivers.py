@@ -6,7 +6,8 @@ import pytest
 
 from analytics.limits.current import current_limits
 from analytics.limits.services import set_criteria
-from analytics.releases import checklist, margin, readiness, reviews
+from analytics.releases import checklist, margin, readiness
+from analytics.releases.flags import flag_undermined
 from process.coupons.services import set_exclusion
 from process.ledger.jobs import head_number, run_all
 from process.travelers.models import Flag
@@ -16,7 +17,7 @@ from tests.coupons import add_coupon, add_paper_coupons
 def flags():
     """The cause of each flag, after every release has been looked at again."""
     run_all()
-    reviews.flag_undermined(0, head_number())
+    flag_undermined(0, head_number())
     return list(Flag.objects.order_by("pk").values_list("cause", flat=True))
 
 
@@ -41,7 +42,7 @@ def test_rewording_the_rules_flags_no_waived_release(shop, monkeypatch):
     with monkeypatch.context() as earlier:
         earlier.setattr(checklist, "witnesses_lacking", lambda *lacking: "Earlier words.")
         earlier.setattr(
-            readiness, "margin_rule", lambda limits: replace(margin.margin_rule(limits), message="Earlier words.")
+            readiness, "margin_rule", lambda *given: replace(margin.margin_rule(*given), message="Earlier words.")
         )
         release = shop.release("S-1")
     assert [waiver["message"] for waiver in release.waivers.values()] == ["Earlier words."] * 2
@@ -53,6 +54,7 @@ def test_a_witness_waiver_covers_the_mixes_that_lacked_one_and_no_other(shop):
     for pads in (["A01"], ["A02"], None):
         shop.record("S-1", "bond", only=pads)
     shop.run("S-1")
+    add_paper_coupons(shop.fleet, shop.engineer)
     witness = add_coupon(shop.fleet, shop.engineer, "W1", 14, mix="M-1")
     run_all()
     shop.release("S-1")

@@ -1,15 +1,18 @@
-from analytics.releases.checklist import release_rules
+from analytics.releases.checklist import release_checklist
 from process.coupons.services import set_exclusion
+from process.ledger.jobs import run_all
 from process.travelers.history import load_history
-from tests.coupons import add_coupon
+from tests.coupons import add_coupon, add_paper_coupons
 from tests.factories import make_fleet
 
 
 def witness_rule(shop, serial):
-    return next(rule for rule in release_rules(load_history(serial), shop.quality) if rule.key == "witness")
+    run_all()
+    return next(rule for rule in release_checklist(load_history(serial), shop.quality).rules if rule.key == "witness")
 
 
 def test_each_mix_needs_a_tested_coupon_that_is_not_excluded(shop):
+    add_paper_coupons(shop.fleet, shop.operator)
     shop.run(shop.start("S-2"), before="bond")
     shop.run("S-1", before="bond")
     shop.record("S-1", "bond")
@@ -38,4 +41,5 @@ def test_another_fleets_coupon_neither_counts_nor_shows(shop):
     shop.run("S-1", before="cure")
     add_coupon(make_fleet(shop.engineer, "OTHER"), shop.engineer, "THEIRS", 14, mix="M-1")
     rule = witness_rule(shop, "S-1")
-    assert (rule.passed, rule.evidence) == (False, {"mixes": [{"mix": "M-1", "coupons": []}]})
+    [mix] = rule.evidence["mixes"]
+    assert (rule.passed, mix["verdict"], mix["coupons"]) == (False, "pending", [])
