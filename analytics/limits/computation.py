@@ -120,8 +120,14 @@ def _find_loosening(criteria: Criteria, inputs: SnapshotInputs, counted: Counted
     loosened = loosened_margins(before, now)
     if not loosened:
         return None
-    hides_a_shortfall = any(before[name] is None or (before[name] or 0) < 0 for name in loosened)
-    return Loosening(earlier, criteria, inputs.baseline, Baseline(criteria.version, inputs.pads), hides_a_shortfall)
+    hides_a_shortfall = any(_is_short(before[name]) and not _is_short(now.get(name, 0)) for name in loosened)
+    current = Baseline(criteria.version, inputs.pads)
+    # With no margin at all, the margin rule fails by itself.
+    return Loosening(earlier, criteria, inputs.baseline, current, hides_a_shortfall and bool(now))
+
+
+def _is_short(margin: float | None) -> bool:
+    return margin is None or margin < 0
 
 
 def _margins(

@@ -12,6 +12,7 @@ from analytics.limits.models import DoubtCode
 from analytics.releases import rules, waivers
 from analytics.releases.causes import CauseKind, cause, kind_of, released_under
 from analytics.releases.readiness import Readiness, assess
+from analytics.releases.reviews import flags_in_force
 from analytics.releases.services import lots_in, raise_flag
 from analytics.releases.witness import mix_in_the_way, witnesses_lacking
 from analytics.verdicts.models import MixStatus
@@ -24,7 +25,7 @@ from process.supplies.models import Lot
 from process.travelers.history import load_history
 from process.travelers.models import Flag, Record, Release, Traveler
 
-EVENT_KINDS = ("coupon.", "limits.", "lot.quarantine", "record.corrected", "segment.released")
+EVENT_KINDS = ("coupon.", "limits.", "lot.quarantine", "record.corrected", "nonconformance.closed", "segment.released")
 FLAGS_AT_ONCE = 50
 CLOSED_BY_ITSELF = "Closed by itself: what raised it no longer stands."
 # The causes that can be told while the fleet's limits are stale.
@@ -57,7 +58,8 @@ JOB = Job("reviews", flag_undermined, EVENT_KINDS)
 def _update_flags(fleet: Fleet) -> None:
     with reading():
         limits = current_limits(fleet)
-        flags = Flag.objects.filter(Q(standing=True) | Q(reviewed_at=None), release__traveler__segment__fleet=fleet)
+        # A correction can put a release out of force until its disposition. Its flags wait for it as they are.
+        flags = flags_in_force(fleet).filter(Q(standing=True) | Q(reviewed_at=None))
         rows = list(flags.values_list("pk", "release", "cause", "standing"))
         standing = {(release, of) for _, release, of, is_standing in rows if is_standing}
         findings = list(_findings(fleet, limits, standing))

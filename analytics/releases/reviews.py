@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import TypedDict
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from analytics.releases.causes import CauseKind, kind_of
@@ -32,14 +32,19 @@ class FlagCauseDocument(TypedDict):
     last_flag: int
 
 
+def flags_in_force(fleet: Fleet) -> QuerySet[Flag]:
+    """The flags on those of a fleet's releases that are in force, oldest first."""
+    flags = Flag.objects.filter(release__traveler__segment__fleet=fleet, release__traveler__release=F("release"))
+    return flags.order_by("pk")
+
+
 def open_flags(fleet: Fleet) -> QuerySet[Flag]:
-    """The flags on a fleet's releases that are not closed, oldest first."""
-    return Flag.objects.filter(reviewed_at=None, **{f"{_SEGMENT}__fleet": fleet}).order_by("pk")
+    return flags_in_force(fleet).filter(reviewed_at=None)
 
 
-def open_release_flags(segment: Segment) -> list[Flag]:
+def open_release_flags(segment: Segment) -> QuerySet[Flag]:
     """The flags on a segment's releases that are not closed, oldest first."""
-    return list(Flag.objects.filter(reviewed_at=None, **{_SEGMENT: segment}).order_by("pk"))
+    return Flag.objects.filter(reviewed_at=None, release__traveler__segment=segment).order_by("pk")
 
 
 def is_reviewable(cause: str) -> bool:
@@ -67,8 +72,7 @@ def review_release_flags(*, segment: Segment, reason: str, seen: int | None = No
     """Close a segment's open flags, up to the id `seen`. To take the segment back, raise a nonconformance."""
     require(actor, May.RELEASE_SEGMENTS)
     reason = clean_text(reason, "reason", required=True)
-    flags = open_flags(segment.fleet).filter(**{_SEGMENT: segment})
-    return _close(_reviewable(flags, seen, f"Segment {segment}"), reason, actor)
+    return _close(_reviewable(open_release_flags(segment), seen, f"Segment {segment}"), reason, actor)
 
 
 @ledger.writing()

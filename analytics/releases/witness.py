@@ -98,8 +98,10 @@ def _mixes_being_judged() -> set[int]:
 
 def pending_bonds() -> QuerySet[PadWork]:
     """The bonds that count, in every fleet, whose mix has no witness yet that can be judged."""
+    being_judged = _mixes_being_judged()
     # For `IS NOT NULL` in place of `> 0`, SQLite would read every record.
-    records = Record.objects.filter(mix__gt=0).alias(verdict=mix_status(fleet=_FLEET, mix=OuterRef("mix")))
+    records = Record.objects.filter(mix__gt=0).exclude(mix__in=being_judged)
+    records = records.alias(verdict=mix_status(fleet=_FLEET, mix=OuterRef("mix")))
     return bonds().filter(record__in=records.filter(verdict=MixStatus.PENDING))
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
@@ -18,7 +19,7 @@ from process.readers.options import NO_OPTIONS, FileReading, Options
 from process.readers.skips import SkipReason
 from process.readers.table import FileTable, Row
 from process.readers.table_kinds import TableHead, TableKind
-from process.readers.vocabulary import fold_words, known_meanings, word_group
+from process.readers.vocabulary import fold_words, known_meanings, spelling_key, spellings, word_group
 
 _RESULTS = ("strength", "peak_load")
 _RESULT_NOUNS = {"strength": "strength", "peak_load": "load"}
@@ -106,7 +107,7 @@ def read_coupons(data: bytes, options: Options = NO_OPTIONS) -> CouponFile:
     """Read a table of coupons, tested or not."""
     table = FileTable(data, _COUPONS, options)
     _prefer_the_maximum(table)
-    _leave_out_other_process(table)
+    _leave_out_a_labs_own_words(table)
     _ask_for_a_result(table)
     rows = list_rows(table, "serial", with_requirements=True)
     _doubt_a_constant(table)
@@ -162,15 +163,20 @@ def _prefer_the_maximum(table: FileTable) -> None:
             table.notes.append(f"Used {title}, a value at break, because the file has no maximum {noun}.")
 
 
-def _leave_out_other_process(table: FileTable) -> None:
-    """Leave out a column headed "Process" that holds a lab's own words, and no name such as `pad-bonding/1`."""
-    match = table.matches.get("process")
+def _leave_out_a_labs_own_words(table: FileTable) -> None:
+    """Leave out a column headed "Process" or "Purpose" in which no cell means what those words mean here."""
+    purposes = spellings(str(table.meanings["purpose"].values))
+    _leave_out_unless(table, "purpose", lambda cell: spelling_key(cell) in purposes, "lot acceptance")
+    _leave_out_unless(table, "process", lambda cell: _PROCESS_NAME.search(normalize("NFKC", cell)), "pad-bonding/1")
+
+
+def _leave_out_unless(table: FileTable, name: str, is_known: Callable[[str], object], example: str) -> None:
+    match = table.matches.get(name)
     if not match or not match.filled or match.rank == HeaderRank.CHOSEN:
         return
-    cells = (row[match.column] for row in table.found.rows if match.column < len(row))
-    if not any(_PROCESS_NAME.search(normalize("NFKC", cell)) for cell in cells):
-        table.notes.append(f"Left out {table.title('process')}: it names no process, such as pad-bonding/1.")
-        del table.matches["process"]
+    if not any(is_known(row[match.column]) for row in table.found.rows if match.column < len(row)):
+        table.notes.append(f"Left out {table.title(name)}: it names no {name}, such as {example}.")
+        del table.matches[name]
 
 
 def _doubt_a_constant(table: FileTable) -> None:

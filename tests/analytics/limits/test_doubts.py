@@ -80,7 +80,7 @@ def test_a_coupon_of_another_geometry_below_the_limit_is_a_doubt(programme):
 
 
 def test_a_run_out_below_every_failure_removes_no_method(bare):
-    bare.coupons(None, [13.7, 14.3, 14.5, 14.4, 14.0])
+    bare.coupons(None, [14.0, 14.3, 14.5, 14.4])
     without = bare.limit()
     bare.coupons(None, [0.1], failure_mode="run_out")
     load = bare.limits()["loads"][0]

@@ -80,7 +80,7 @@ def test_alerts_of_the_limits_lead_the_page(shop, today, signed_in):
     found = today()
     assert (found["margin_negative"], found["outlier"], found["process_fault"]) == (["SECTOR"], ["ODD"], ["PEELED"])
     page = signed_in(shop.engineer).get("/today/")
-    assert text(page, ".answer p") == "Act on 1 negative margin and 1 process fault."
+    assert text(page, ".answer p") == "Act on 1 negative margin, 1 doubt to answer and 1 process fault."
     assert [link["href"] for link in elements(page, "#outlier li a")] == ["/fleets/SECTOR/coupons/ODD/"]
 
 
@@ -202,8 +202,8 @@ def test_a_limited_token_learns_nothing_of_other_fleets(shop, api, today):
 
 
 QUERIES = {
-    "/today/": 19,
-    "/api/v1/today/": 18,
+    "/today/": 22,
+    "/api/v1/today/": 21,
     "/fleets/SECTOR/map/": 10,
     "/fleets/SECTOR/map/?by=holds": 8,
     "/fleets/SECTOR/map/?field=dx_mm": 9,

@@ -98,9 +98,19 @@ def test_a_failed_mix_that_is_waived_is_under_review_until_it_is_decided(program
 
 
 def test_a_correction_is_closed_by_a_person_alone(released):
-    for bondline in (0.27, 0.26):
+    for bondline in (0.27, 0.28):
         released.shop.correct("S-1", "inspect", at_pads={"A01": {"bondline_mm": bondline}})
         released.coupons(None, [14])
-    assert [cause.split()[0] for cause in released.flags("S-1")] == ["correction"] * 2, released.state("S-1")[
-        "releases"
-    ][0]["flags"]
+    assert [cause.split()[0] for cause in released.flags("S-1")] == ["correction"] * 2
+
+
+def test_a_release_that_is_out_of_force_for_a_while_comes_back_with_its_flags(programme):
+    programme.segment("S-1")
+    programme.coupons(None, [14], failure_mode="run_out")
+    programme.release("S-1")
+    [doubt_flag] = programme.flags("S-1")
+    [raised] = programme.shop.correct("S-1", "inspect", at_pads={"A01": {"bondline_mm": 0.1}}).raised
+    programme.settings(tensile_stress_mpa=50)
+    programme.shop.dispose(raised, "use_as_is")
+    run_all()
+    assert {doubt_flag, "margin"} < set(programme.flags("S-1"))

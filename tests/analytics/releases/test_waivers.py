@@ -28,7 +28,7 @@ def design_for(shop, **stresses):
 
 @pytest.fixture
 def short(shop):
-    """Finished and witnessed. The tensile limit is 6.606 MPa, against 4 × 2 MPa."""
+    """Finished and witnessed. From one mix, the tensile limit is under 5 MPa, against 4 × 2 MPa."""
     shop.run("S-1")
     add_paper_coupons(shop.fleet, shop.engineer, mix="M-1")
     design_for(shop, tensile_stress_mpa=2.0)

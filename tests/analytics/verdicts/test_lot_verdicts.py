@@ -127,7 +127,7 @@ def test_an_accepted_lot_that_later_fails_is_undecided_again(programme):
 def test_a_mix_that_is_corrected_into_another_lot_is_judged_with_that_lot(programme):
     programme.coupons(programme.new_mix("W-1"), WEAK)
     programme.new_mix("N-1", "NEW")
-    programme.sent(programme.engineer.post("mixes/W-1/corrections/", {"lot": "NEW", "reason": "Wrong bottle"}))
+    programme.sent(programme.engineer.post("mixes/W-1/corrections/", {"lot": "NEW", "reason": "Wrong bottle"}), 200)
     assert programme.lot("NEW")["verdict"] == "failed"
 
 
