@@ -89,6 +89,7 @@ def _fill(api, shop, fleet, serials, prefix):
     made(api.patch(f"{at}strength-settings/", {"tensile_stress_mpa": 1, "shear_stress_mpa": 0.5, **glass, **reason}))
     jobs.run_all()
     shop.release(released)
+    made(Api(shop.engineer).patch(f"{at}strength-settings/", {"safety_factor": 3.5, **reason}))
     record = shop.correct(released, "inspect", at_pads={"A03": {"bondline_mm": 0.29}}).record.id
     raised = made(api.post("nonconformances/", {"segment": held, "description": f"{prefix}scratch"}))["id"]
     made(api.post(f"{at}charts/rinse_ph/baseline/", reason))
@@ -100,8 +101,10 @@ def _fill(api, shop, fleet, serials, prefix):
     package = made(Api(shop.engineer, fleets=[fleet.code]).post(f"segments/{released}/packages/"))
     event = jobs.head_number()
     jobs.run_all()
+    [loosened] = [doubt for doubt in made(api.get(f"{at}limits/"))["doubts"] if doubt["code"] == "loosened"]
     return {
         "fleets": fleet.code,
+        "doubts": loosened["id"],
         "segments": released,
         "records": record,
         "coupons": coupons[0].serial,
@@ -131,6 +134,8 @@ def _share(api, people):
     send_due(webhook["id"])
     return {
         "recipe-drafts": draft["id"],
+        "mix-verdicts": "M-1",
+        "lot-verdicts": "AD-1",
         "tokens": token["id"],
         "webhooks": webhook["id"],
         "qualifications": made(api.get("qualifications/"))["results"][0]["id"],
