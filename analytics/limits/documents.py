@@ -67,6 +67,7 @@ class LoadFiguresDocument(TypedDict):
     margin: float | None
     enough: bool | None
     sentence: str
+    withheld_mpa: NotRequired[Annotated[float | None, "The limit that a coupon refutes. `limit_mpa` is then null."]]
 
 
 class LoadVerdictDocument(LoadFiguresDocument):

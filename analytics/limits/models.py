@@ -90,6 +90,8 @@ def read_document(text: str) -> "SnapshotLimitsDocument":
     document = orjson.loads(text)
     if "processes" not in document:
         document |= {"verdict": None, "doubts": [], "process": None, "processes": []}
+        for load in document["loads"]:
+            load["withheld_mpa"] = None
         for population in document["populations"]:
             population |= _NOT_IN_FORMAT_1
             if population["plan"]:

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from difflib import get_close_matches
+from functools import cache
 from itertools import groupby
 from operator import attrgetter
 from statistics import fmean
@@ -164,9 +166,17 @@ def _prefer_the_maximum(table: FileTable) -> None:
 
 
 def _leave_out_a_labs_own_words(table: FileTable) -> None:
-    """Leave out a column headed "Process" or "Purpose" in which no cell means what those words mean here."""
-    purposes = spellings(str(table.meanings["purpose"].values))
-    _leave_out_unless(table, "purpose", lambda cell: spelling_key(cell) in purposes, "lot acceptance")
+    """Leave out a column headed "Process" or "Purpose" in which no cell means what those words mean here.
+
+    A near miss, such as "trail", keeps the column, and so is refused: leaving it out would make a trial count.
+    """
+    purposes = list(spellings(str(table.meanings["purpose"].values)))
+
+    @cache
+    def resembles_a_purpose(cell: str) -> bool:
+        return bool(get_close_matches(spelling_key(cell), purposes, n=1, cutoff=0.8))
+
+    _leave_out_unless(table, "purpose", resembles_a_purpose, "lot acceptance")
     _leave_out_unless(table, "process", lambda cell: _PROCESS_NAME.search(normalize("NFKC", cell)), "pad-bonding/1")
 
 

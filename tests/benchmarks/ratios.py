@@ -5,6 +5,7 @@ import time
 import uuid
 from collections import defaultdict
 
+from tests.benchmarks import snapshots
 from tests.benchmarks.client import Client
 from tests.benchmarks.report import Row
 from tests.benchmarks.sites import FLEET
@@ -17,6 +18,9 @@ TRAVELER = "Read a finished traveler"
 NESTED = "The same by nested serializers"
 STEP = "Record a 27-pad step"
 COUPON = "From a new coupon to current limits"
+WITNESS = "From a new witness to current limits and verdicts, 1,000 coupons in 330 mixes"
+MIXED_SIZE = 1000
+MIXED = f"F{MIXED_SIZE}"
 LIMITS = f"/api/v1/fleets/{FLEET}/limits/"
 MOST_GROWTH = 1.5
 
@@ -28,6 +32,7 @@ def reads(lists):
     yield TRAVELER, 6, "/api/v1/segments/ELT-{n}/traveler/"
     yield NESTED, None, "/api/nested/elt-{n}/"
     yield "Read the limits", 3, LIMITS
+    yield "Read the limits, 1,000 coupons in 330 mixes", 3, f"/api/v1/fleets/{MIXED}/limits/"
     yield "Feed", 5, "/api/v1/events/?after=1{n}"
     for address in lists:
         yield f"List {address}", 5, address
@@ -77,6 +82,12 @@ def _lists():
     return sorted(found)
 
 
+def _add_mixed_fleet():
+    from process.people.services import add_user
+
+    snapshots.seed(MIXED_SIZE, add_user(username="mixer", roles=["engineer", "operator"], actor=None))
+
+
 def _run_jobs():
     from process.ledger.jobs import run_all
 
@@ -86,18 +97,20 @@ def _run_jobs():
 def measure(sites, rounds):
     """Times every request, and gives rows for the report. `sites` is the one ELT, and then the ten if there are."""
     for site in sites:
+        site.call(_add_mixed_fleet)
         site.start().call(_run_jobs)
     requests = list(reads(sites[0].call(_lists)))
     seconds = [defaultdict(list) for _ in sites]
     _time_reads(sites, seconds, rounds, requests)
     _time_steps(sites, seconds, rounds)
-    for _ in range(max(3, rounds // 4)):
+    for _ in range(max(5, rounds // 3)):
         for site, taken in zip(sites, seconds, strict=True):
-            taken[COUPON].append(_coupon_to_limits(site))
+            taken[COUPON].append(_coupon_to_limits(site, FLEET))
+            taken[WITNESS].append(_coupon_to_limits(site, MIXED, mix=snapshots.newest_mix(MIXED_SIZE)))
     targets = [(name, most) for name, most, _ in requests]
     most_for_a_step = 15 if sites[0].database_url else 6
     targets += [(f"{STEP}: {step}", most_for_a_step) for step in STEPS]
-    targets.append((COUPON, 500))
+    targets += [(COUPON, 500), (WITNESS, 250)]
     return _rows(targets, seconds)
 
 
@@ -128,14 +141,14 @@ def _time_steps(sites, seconds, rounds):
                     taken[f"{STEP}: {step}"].append(answer.seconds)
 
 
-def _coupon_to_limits(site):
-    """The seconds from sending a coupon until the limits are current again."""
+def _coupon_to_limits(site, fleet, **more):
+    """The seconds from sending a coupon until the limits, and with them the verdicts, are current again."""
     site.call(_run_jobs)
     client = Client(site, "engineer")
-    coupon = {"serial": uuid.uuid4().hex, "load": "tensile", "geometry": "butt", "strength_mpa": 14.1}
+    coupon = {"serial": uuid.uuid4().hex, "load": "tensile", "geometry": "butt", "strength_mpa": 12.9, **more}
     began = time.perf_counter()
-    client.post(f"fleets/{FLEET}/coupons/", coupon)
-    wait_until(lambda: not client.get(LIMITS).json()["stale"], "current limits")
+    client.post(f"fleets/{fleet}/coupons/", coupon)
+    wait_until(lambda: not client.get(f"/api/v1/fleets/{fleet}/limits/").json()["stale"], "current limits")
     return time.perf_counter() - began
 
 

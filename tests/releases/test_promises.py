@@ -17,6 +17,13 @@ RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/backup.z
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
+def _stored_answers(release):
+    """What the release's API said, but for how the release rules stand now: that is computed live, by today's rules."""
+    said = json.loads((release / "answers.json").read_text())
+    del said["segments/S-1/release/"]["rules"]
+    return said
+
+
 def test_this_version_is_frozen():
     assert __version__ in [folder.name for folder in RELEASES]
 
@@ -32,8 +39,9 @@ def test_its_backup_restores_verifies_and_reads_the_same(release, postgresql, in
     with ZipFile(release / "backup.zip") as archive:
         manifest = json.loads(archive.read("manifest.json"))
     assert site.call(_hash_of_event, manifest["events"]) == manifest["head_hash"]
-    said = json.loads((release / "answers.json").read_text())
+    said = _stored_answers(release)
     assert within(said, site.call(answers)) == said
+    _assert_the_jobs_add_and_change_nothing_stored(site)
 
 
 @each_release
@@ -43,10 +51,48 @@ def test_its_database_upgrades_in_place_verifies_and_reads_the_same(release, pos
     assert "travelers_padwork" not in site.call(_become_the_database_of, release / "backup.zip")
     verified = site.run("verify")
     assert verified.returncode == 0, verified.stderr
-    said = json.loads((release / "answers.json").read_text())
+    said = _stored_answers(release)
     assert within(said, site.call(answers)) == said
     flags, flags_after_another_look = site.call(_look_at_each_release_again)
     assert flags_after_another_look == flags
+    _assert_the_jobs_add_and_change_nothing_stored(site)
+
+
+def _assert_the_jobs_add_and_change_nothing_stored(site):
+    before, after, limits, unjudged = site.call(_run_the_jobs)
+    old_snapshots = len(before["snapshots"])
+    assert len(after["snapshots"]) > old_snapshots
+    assert {**after, "snapshots": after["snapshots"][:old_snapshots]} == before
+    assert (limits["stale"], limits["process"], unjudged) == (False, "pad-bonding/1", 0)
+    assert "fleet_mixes" in limits["settings"]["governing"]
+    verified = site.run("verify")
+    assert verified.returncode == 0, verified.stderr
+
+
+def _run_the_jobs():
+    """Gives the stored rows before and after, the limits of SECTOR, and how many witnesses' mixes have no verdict."""
+    from analytics.limits import snapshots
+    from analytics.limits.current import current_limits
+    from analytics.limits.models import Snapshot
+    from analytics.releases import flags
+    from process.coupons.models import Coupon, Result
+    from process.fleets.models import Fleet
+    from process.ledger.jobs import run_now
+    from process.quality.models import Nonconformance
+    from process.travelers.models import Release, Traveler
+
+    def stored():
+        models = {"snapshots": Snapshot, "releases": Release, "travelers": Traveler, "holds": Nonconformance}
+        models |= {"coupons": Coupon, "results": Result}
+        return {name: list(model.objects.order_by("pk").values()) for name, model in models.items()}
+
+    before = stored()
+    run_now(snapshots.JOB)
+    run_now(flags.JOB)
+    witnesses = Result.objects.filter(mix__isnull=False)
+    assert witnesses.exists()
+    unjudged = witnesses.filter(mix__verdicts=None).count()
+    return before, stored(), current_limits(Fleet.objects.get(code="SECTOR")), unjudged
 
 
 def _become_the_database_of(backup):

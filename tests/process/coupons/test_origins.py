@@ -161,6 +161,12 @@ def test_an_unknown_purpose_in_a_file_is_refused_and_a_labs_own_process_is_left_
     assert [note for note in stored["notes"] if note.startswith("Left out") and "names no process" in note]
 
 
+def test_a_labs_own_purposes_are_left_out_as_release_1_0_0_left_them(client):
+    table = "serial,load,geometry,strength_mpa,purpose\nA,tensile,butt,14,Monthly machine check\n"
+    stored = send(client, "coupons", table, fleet="SECTOR").json()
+    assert [note for note in stored["notes"] if note.startswith("Left out") and "names no purpose" in note]
+
+
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
 @pytest.mark.parametrize("old", [False, True], ids=["new rows", "old rows"])
 def test_an_exported_list_imports_again_unchanged(client, fleet, operator, signed_in, kind, old):
