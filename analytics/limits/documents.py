@@ -143,7 +143,7 @@ class StrengthAnalysisDocument(TypedDict):
 
 class ProcessLimitsDocument(TypedDict):
     process: str
-    in_use: Annotated[bool, "New segments follow it, or one that is not scrapped does. The others only have coupons."]
+    in_use: Annotated[bool, "New segments follow it, or one that is not scrapped follows it or has a pad of it."]
     verdict: FleetVerdict
     enough: bool
     loads: Loads

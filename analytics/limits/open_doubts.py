@@ -1,7 +1,7 @@
-"""A snapshot's open doubts as the strength page lists them, with the failed mixes of each lot together."""
+"""A snapshot's open doubts: which of them touch a segment, and how the strength page lists them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from analytics.limits.documents import DoubtDocument
@@ -9,6 +9,19 @@ from analytics.limits.models import DoubtCode
 from process.supplies.models import Mix
 
 MIXES_LISTED = 50
+
+
+def doubts_touching(
+    doubts: Iterable[DoubtDocument], processes: Collection[str], lot_of_mix: Mapping[str, str]
+) -> list[DoubtDocument]:
+    """Those of the doubts that touch a segment with these processes and mixes, all given by their codes."""
+
+    def touches(doubt: DoubtDocument) -> bool:
+        if doubt["mix"] or doubt["lot"]:
+            return doubt["mix"] in lot_of_mix or doubt["lot"] in lot_of_mix.values()
+        return doubt["process"] is None or doubt["process"] in processes
+
+    return [doubt for doubt in doubts if touches(doubt)]
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ every pad, and above all where something is known against a mix that they do not
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated, Any, NamedTuple, TypedDict
@@ -14,22 +14,20 @@ from analytics.limits.criteria import pad_areas_mm2
 from analytics.limits.current import freshness
 from analytics.limits.documents import DoubtDocument
 from analytics.limits.models import Snapshot
+from analytics.limits.open_doubts import doubts_touching
 from analytics.limits.snapshot_inputs import SnapshotInputs
 from analytics.methods.strength import Coupon, Sample, by_population, equivalent_bonds, segment_limits
 from analytics.methods.strength.limits import Limit, lowest
 from analytics.methods.strength.sample import LEAST_FAILURES
 from analytics.methods.strength.wording import percent, stress
 from analytics.verdicts.counting import method_coupons
-from analytics.verdicts.mixes import CAUSE_SENTENCES, NO_WITNESS, MixCause
-from analytics.verdicts.models import MixStatus, MixVerdict
-from analytics.verdicts.stored import Rejections, failures_elsewhere, newest
+from analytics.verdicts.models import MixStatus
+from analytics.verdicts.standings import MixStanding, mix_standings
 from process.fleets.models import Fleet
 from process.recipes.processes import process_names
 from process.rules.specimens import LOADS
 from process.rules.wording import listed
-from process.supplies.models import Mix
 from process.travelers.history import History
-from process.travelers.mix_processes import mix_processes
 
 SNAPSHOTS_KEPT = 8
 _NO_SNAPSHOT = "The fleet's limits are being computed. Ask again in a moment."
@@ -49,18 +47,6 @@ class SegmentLimitDocument(TypedDict):
     stale: Annotated[bool, "Something that it rests on has changed since. Ask again in a moment."]
     in_doubt: Annotated[bool, "An open doubt touches this segment."]
     simulated: Annotated[bool, "It is from simulated coupons."]
-
-
-class MixStanding(NamedTuple):
-    """Where a mix stands in one fleet now. `failed_checks` are those of its witnesses here that failed it."""
-
-    code: str
-    lot: str
-    process: str
-    verdict: str
-    reasons: list[str]
-    failed_checks: list[Mapping[str, Any]]
-    failed_elsewhere: bool
 
 
 class SegmentStrength(NamedTuple):
@@ -144,14 +130,15 @@ def segment_strengths(fleet: Fleet, histories: Sequence[History]) -> list[Segmen
     snapshot = Snapshot.objects.filter(fleet=fleet, number=number).values_list("pk", "sha256").first()
     coupons = _snapshot_coupons(*snapshot) if snapshot else None
     records = [record for history in histories for record in history.records]
-    standings = _mix_standings(fleet, {record.mix_id for record in records if record.mix_id})
+    standings = mix_standings(fleet, {record.mix_id for record in records if record.mix_id})
     names, areas = process_names(), pad_areas_mm2(fleet)
     bondings = [_bonding(history, names[history.traveler.recipe_id], standings, areas) for history in histories]
 
     strengths = []
     by_load = [_figures(coupons, load, bondings) for load in LOADS]
     for history, bonding, *figures in zip(histories, bondings, *by_load, strict=True):
-        doubts = [doubt for doubt in coupons.open_doubts if _touches(doubt, bonding)] if coupons else []
+        lot_of_mix = {mix.code: mix.lot for mix in bonding.mixes}
+        doubts = doubts_touching(coupons.open_doubts if coupons else (), [bonding.process], lot_of_mix)
         limits: list[SegmentLimitDocument] = [
             {
                 "load": load,
@@ -202,29 +189,6 @@ def _population(stored: Mapping[str, Any], coupons: Sequence[Coupon]) -> _Popula
         is_withheld=bool(stored["withheld_mpa"]),
         fails_fit=any(each["name"] == "fit_weibull" and each["status"] == "failed" for each in stored["diagnostics"]),
     )
-
-
-def _mix_standings(fleet: Fleet, ids: Collection[int]) -> dict[str, MixStanding]:
-    """By code. A rejection, or a failure in another fleet, holds at once: before the job has stored it in this one."""
-    if not ids:
-        return {}
-    mixes = Mix.objects.filter(pk__in=ids)
-    processes = mix_processes(mixes)
-    stored = {row.mix_id: row for row in newest(MixVerdict.objects.filter(fleet=fleet, mix__in=ids), "mix")}
-    unjudged = MixVerdict(verdict=MixStatus.PENDING.value, reasons=[NO_WITNESS])
-    rejections, elsewhere = Rejections.now(), failures_elsewhere(fleet)
-    standings = {}
-    for pk, code, lot_id, lot in mixes.values_list("pk", "code", "lot", "lot__code"):
-        row = stored.get(pk, unjudged)
-        verdict, reasons = row.verdict, row.reasons
-        if rejections.of(pk, lot_id) and verdict != MixStatus.REJECTED:
-            cause = MixCause.REJECTED if pk in rejections.mixes else MixCause.LOT_REJECTED
-            verdict, reasons = MixStatus.REJECTED.value, [CAUSE_SENTENCES[cause]]
-        elif pk in elsewhere and verdict in (MixStatus.PENDING, MixStatus.PASSED):
-            verdict, reasons = MixStatus.FAILED.value, [CAUSE_SENTENCES[MixCause.FAILED_ELSEWHERE]]
-        failed_checks = [check for check in row.checks if check["passed"] is False]
-        standings[code] = MixStanding(code, lot, processes[pk], verdict, reasons, failed_checks, pk in elsewhere)
-    return standings
 
 
 def _bonding(
@@ -330,9 +294,3 @@ def _qualified(limit: Limit, source: _Population, populations: Sequence[_Populat
             kind = f"{source.load} {source.geometry} coupon"
             cautions.append(f"No {kind} of mix {mix.code} has broken, so the figure rests on the other mixes.")
     return _Figure(limit.limit_mpa, None, source.geometry, tuple(cautions))
-
-
-def _touches(doubt: DoubtDocument, bonding: _Bonding) -> bool:
-    if doubt["mix"] or doubt["lot"]:
-        return any(mix.code == doubt["mix"] or mix.lot == doubt["lot"] for mix in bonding.mixes)
-    return doubt["process"] in (None, bonding.process)

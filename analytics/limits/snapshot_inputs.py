@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from analytics.limits.criteria import criteria_of
 from analytics.limits.loosening import Baseline, find_baseline
@@ -14,7 +14,10 @@ from process.coupons.models import Exclusion, Result
 from process.fleets.models import Fleet
 from process.recipes.processes import process_names
 from process.recipes.services import newest_version
-from process.travelers.models import Traveler
+from process.supplies.models import Mix
+from process.travelers.mix_processes import mix_processes
+from process.travelers.models import Record, Traveler
+from process.travelers.pad_work import bonds
 from process.travelers.states import TravelerStatus
 
 NO_VERDICTS = LastVerdicts()
@@ -25,8 +28,8 @@ class SnapshotInputs:
     """A fleet's results, exclusions, verdicts, answers, settings and pad count at one moment.
 
     All that its numbers name is written once, so it can be read at any later time. `recipe_id` is the version that
-    new segments follow. `processes` has that version's first, and then the others that a segment follows. Both are
-    empty in a snapshot of method version 1, which pooled every process.
+    new segments follow, and `processes` are the `processes_in_use`. Both are empty in a snapshot of method version 1,
+    which pooled every process.
     """
 
     last_result: int
@@ -43,7 +46,6 @@ class SnapshotInputs:
     @classmethod
     def now(cls, fleet: Fleet) -> Self:
         """The inputs as they stand. Call it inside `reading()`, with a fleet that was read there too."""
-        recipe_id = newest_version(fleet.recipe).pk
         settings_version = criteria_of(fleet).version
         baseline = find_baseline(fleet)
         return cls(
@@ -54,8 +56,8 @@ class SnapshotInputs:
             last_verdicts=LastVerdicts.now(fleet),
             last_answer=last_id(DoubtAnswer.objects.filter(fleet=fleet)),
             last_review=last_id(FlagReview.objects.filter(kind=CouponFlag.PROCESS_FAULT, result__fleet=fleet)),
-            recipe_id=recipe_id,
-            processes=_processes_in_use(fleet, recipe_id),
+            recipe_id=newest_version(fleet.recipe).pk,
+            processes=processes_in_use(fleet),
             baseline=None if baseline == (settings_version, fleet.pad_count) else baseline,
         )
 
@@ -109,8 +111,15 @@ class SnapshotInputs:
         return dict(counted_by_process(self.tested(fleet), self.verdicts(fleet)).items())
 
 
-def _processes_in_use(fleet: Fleet, recipe_id: int) -> tuple[str, ...]:
+def processes_in_use(fleet: Fleet) -> tuple[str, ...]:
+    """The process of the fleet's new segments, and then each other that a segment follows or has a pad of."""
     names = process_names()
     travelers = Traveler.objects.filter(segment__fleet=fleet).exclude(status=TravelerStatus.SCRAPPED)
     followed = travelers.order_by("recipe").values_list("recipe", flat=True).distinct()
-    return tuple(dict.fromkeys(names[version] for version in (recipe_id, *followed)))
+    in_use = [names[version] for version in (newest_version(fleet.recipe).pk, *followed)]
+    if set(in_use) != set(names.values()):
+        # A mix of another process can go onto a segment past the gate, with a reason.
+        in_place = Exists(bonds().filter(record=OuterRef("pk")))
+        records = Record.objects.filter(in_place, traveler__in=travelers, mix__isnull=False)
+        in_use += sorted(mix_processes(Mix.objects.filter(pk__in=records.values("mix"))).values())
+    return tuple(dict.fromkeys(in_use))

@@ -4,6 +4,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from analytics.limits.computation import compute_snapshot
 from analytics.limits.current import stale_fleets
+from analytics.limits.snapshot_inputs import processes_in_use
 from analytics.limits.storing import Overtaken, store_snapshot
 from analytics.verdicts.holds import hold_rejected_pads, unheld_bonds
 from analytics.verdicts.models import MixVerdict
@@ -15,6 +16,8 @@ from process.supplies.models import Mix
 from process.travelers.models import Record
 
 QUARANTINES = ("lot.quarantined", "lot.quarantine_lifted")
+# These can bring a process into use, or end its use.
+USES_OF_PROCESSES = ("segment.added", "record.corrected", "nonconformance.raised", "nonconformance.closed")
 EVENT_KINDS = (
     "coupon.",
     "fleet.",
@@ -27,7 +30,7 @@ EVENT_KINDS = (
     "verdicts.",
     "doubt.",
     "limits.flags_reviewed",
-    "nonconformance.closed",
+    "nonconformance.",
     *QUARANTINES,
 )
 
@@ -59,15 +62,15 @@ def _refresh(fleet_id: int) -> None:
 def _touched_by(after: int, upto: int) -> list[int]:
     """The fleets whose verdicts these events may change, though they can turn no limit from short to enough.
 
-    A quarantine takes a lot out of the standard for later lots, and a scrap may end the use of an old process.
-    No release has to wait for either, so neither makes the limits stale.
+    A quarantine takes a lot out of the standard for later lots, and work on a segment may change which processes are
+    in use. No release has to wait for either, so neither makes the limits stale.
     """
     events = Event.objects.filter(number__gt=after, number__lte=upto)
     quarantined = events.filter(kind__in=QUARANTINES).values("subject")
     fleets = set(MixVerdict.objects.filter(lot__code__in=quarantined).values_list("fleet", flat=True))
-    for fleet in Fleet.objects.filter(code__in=events.filter(kind="nonconformance.closed").values("fleet")):
+    for fleet in Fleet.objects.filter(code__in=events.filter(kind__in=USES_OF_PROCESSES).values("fleet")):
         processes = fleet.snapshots.order_by("-number").values_list("processes", flat=True).first()
-        if processes and len(processes) > 1:
+        if processes and tuple(processes) != processes_in_use(fleet):
             fleets.add(fleet.pk)
     return sorted(fleets)
 

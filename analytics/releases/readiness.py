@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 
 from analytics.limits.documents import CurrentLimitsDocument, DoubtDocument
+from analytics.limits.open_doubts import doubts_touching
 from analytics.releases import rules
 from analytics.releases.margin import margin_rule
 from analytics.releases.rules import Rule
@@ -82,15 +83,9 @@ def assess(travelers: QuerySet[Traveler], limits: Mapping[int, CurrentLimitsDocu
             pads_without_mix=pads.get(pk, ()),
             mixes=own_mixes,
             margin=margin_for(fleet, processes),
-            doubts=[doubt for doubt in open_doubts[fleet] if _touches(doubt, processes, own_mixes)],
+            doubts=doubts_touching(open_doubts[fleet], processes, {mix.code: mix.lot for mix in own_mixes}),
         )
     return readiness
-
-
-def _touches(doubt: DoubtDocument, processes: Sequence[str], mixes: Sequence[BondedMix]) -> bool:
-    if doubt["mix"] or doubt["lot"]:
-        return any(mix.code == doubt["mix"] or mix.lot == doubt["lot"] for mix in mixes)
-    return doubt["process"] is None or doubt["process"] in processes
 
 
 def _by_traveler(rows: Iterable[tuple[int, Any]]) -> dict[int, list[Any]]:

@@ -97,7 +97,7 @@ def test_the_traveler_fetches_it_only_once_a_pad_is_bonded(six_mixes, signed_in,
     panel = client.get(placeholder["hx-get"])
     assert float(text(panel, "#own-tensile b").removesuffix(" MPa")) == OF_B
     assert text(panel, "#own-shear b") == "No limit."
-    assert "does not replace the fleet's limit at release" in text(panel, "#segment-strength > p")
+    assert "does not replace the fleet's limit at release" in text(panel, "#segment-strength > p.muted")
 
 
 def test_a_mix_with_no_witness_is_a_new_mix_and_says_so(six_mixes, own):

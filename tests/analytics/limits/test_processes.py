@@ -67,6 +67,20 @@ def test_an_older_process_that_loses_its_margin_flags_its_own_releases_and_the_f
     assert programme.today("margin_negative") == ["SECTOR"]
 
 
+def test_a_pad_of_another_process_past_the_gate_brings_that_process_into_use_until_it_is_scrapped(programme):
+    shop = programme.shop
+    publish_version("trial-bonding", name="EA 9394")
+    shop.run("S-1", before="bond")
+    programme.coupons(programme.new_mix("OTHER", recipe="trial-bonding", recipe_version=1), [1.0, 1.2, 1.5])
+    assert (by_process(programme)["trial-bonding/1"]["in_use"], programme.limits()["verdict"]) == (False, "enough")
+    [raised] = shop.record("S-1", "bond", mix="OTHER", deviation="The only pot").raised
+    run_all()
+    assert (by_process(programme)["trial-bonding/1"]["in_use"], programme.limits()["verdict"]) == (True, "not_enough")
+    shop.dispose(raised, "scrap")
+    run_all()
+    assert programme.limits()["verdict"] == "enough"
+
+
 def test_an_ordinary_bond_disposition_or_release_makes_no_limits_stale(programme):
     shop = programme.shop
     shop.run("S-1", before="bond")
