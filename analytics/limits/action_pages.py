@@ -7,6 +7,7 @@ from django.urls import reverse
 from analytics.limits.coupon_flags import open_coupon_flags
 from analytics.limits.criteria import criteria_of
 from analytics.limits.forms import CriteriaForm, DoubtAnswerForm, FlagReviewForm, glass_choice
+from analytics.limits.loosening import looseners, versions_since_baseline
 from analytics.limits.models import CouponFlag, Criteria, DoubtCode
 from analytics.limits.services import (
     MOST_REVIEWED,
@@ -118,6 +119,9 @@ class DoubtAnswerPage(ActionPage):
             return super().get_context_data(fleet=self.fleet, obstacle=refusal, **kwargs)
         obstacle = obstacle_to_answering(self.fleet, doubt, self.actor)
         label = DoubtCode(doubt["code"]).label
+        if doubt["code"] == DoubtCode.LOOSENED:
+            kwargs["looseners"] = sorted(looseners(self.fleet, **doubt["covers"]))
+            kwargs["versions"] = versions_since_baseline(self.fleet)
         return super().get_context_data(fleet=self.fleet, doubt=doubt, label=label, obstacle=obstacle, **kwargs)
 
     def act(self, values: FormValues) -> tuple[str, str]:

@@ -139,7 +139,12 @@ def _margins(
     for process in processes:
         coupons = method_coupons(counted.get(process, []))
         analysis = analyse(coupons, settings, explained={coupon.serial for coupon in coupons})
-        margins |= {f"{load.load} {process}": load.margin for load in analysis.loads if load.enough is not None}
+        for load in analysis.loads:
+            if load.required_mpa:
+                margins[f"{load.load} {process}"] = load.margin
+            if load.required_mpa and load.margin is None:
+                # With no limit yet, this rises and falls as the margin would.
+                margins[f"{load.load} {process}, for each MPa of limit"] = 1 / load.required_mpa
     glass = glass_verdict(criteria, pads, plain(analysis.loads))
     if glass and glass["enough"] is not None:
         margins["glass"] = glass["margin"]

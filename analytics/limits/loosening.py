@@ -70,6 +70,14 @@ def changed_settings(before: Criteria, now: Criteria) -> list[str]:
     return [name for name, value in now.values.items() if value != before.values[name]]
 
 
+def versions_since_baseline(fleet: Fleet) -> list[Criteria]:
+    """The versions of a fleet's settings that are newer than its baseline, oldest first."""
+    baseline = find_baseline(fleet)
+    if baseline is None:
+        return []
+    return list(fleet.criteria.filter(version__gt=baseline.settings_version).select_related("by").order_by("version"))
+
+
 def looseners(fleet: Fleet, settings_version: int, pads: int) -> set[str]:
     """The usernames of all who, since the baseline, changed a setting or the pad count that now differs from it."""
     baseline = find_baseline(fleet)
@@ -78,7 +86,7 @@ def looseners(fleet: Fleet, settings_version: int, pads: int) -> set[str]:
     previous = criteria_of(fleet, baseline.settings_version)
     differing = set(changed_settings(previous, criteria_of(fleet, settings_version)))
     people = set()
-    for version in fleet.criteria.filter(version__gt=previous.version).select_related("by").order_by("version"):
+    for version in versions_since_baseline(fleet):
         if differing.intersection(changed_settings(previous, version)):
             people.add(version.by.username)
         previous = version

@@ -56,12 +56,10 @@ class Colouring:
 
 ON_HOLD = Shade("On hold", "!", "#c62a1f")
 SCRAPPED = Shade("Scrapped", "×", "#3a434d")
-_BY_STATUS: dict[str, Shade] = {
-    TravelerStatus.FINISHED: Shade("Finished", "✓", "#a8dfbd"),
-    TravelerStatus.RELEASED: Shade("Released", "★", "#1c7a4a"),
-    TravelerStatus.ON_HOLD: ON_HOLD,
-    TravelerStatus.SCRAPPED: SCRAPPED,
-}
+WAITING = Shade("Finished, lacks evidence", "…", "#d9d2e9")
+READY = Shade("Ready for release", "✓", "#a8dfbd")
+RELEASED = Shade("Released", "★", "#1c7a4a")
+UNDER_REVIEW = Shade("Released, under review", "?", "#f5c96b")
 
 
 def _blend(stops: Sequence[tuple[int, int, int]], index: int, size: int) -> str:
@@ -85,9 +83,25 @@ def by_progress(segments: Sequence[MappedSegment], steps: dict[str, str]) -> Col
         key: Shade(f"At {name}", str(index + 1), _blend(_STEPS, index, len(steps)))
         for index, (key, name) in enumerate(steps.items())
     }
-    shades = ((each.serial, _BY_STATUS.get(each.status) or at_step[each.step]) for each in segments)
+    shades = ((each.serial, _status_shade(each) or at_step[each.step]) for each in segments)
     painted = {serial: (shade, shade.label) for serial, shade in shades}
-    return Colouring("Progress", [*at_step.values(), *_BY_STATUS.values()], painted)
+    return Colouring(
+        "Progress", [*at_step.values(), WAITING, READY, RELEASED, UNDER_REVIEW, ON_HOLD, SCRAPPED], painted
+    )
+
+
+def _status_shade(segment: MappedSegment) -> Shade | None:
+    """The shade of a segment that is not at a step."""
+    match segment.status:
+        case TravelerStatus.FINISHED:
+            return READY if segment.ready else WAITING
+        case TravelerStatus.RELEASED:
+            return UNDER_REVIEW if segment.under_review else RELEASED
+        case TravelerStatus.ON_HOLD:
+            return ON_HOLD
+        case TravelerStatus.SCRAPPED:
+            return SCRAPPED
+    return None
 
 
 def by_holds(segments: Sequence[MappedSegment]) -> Colouring:

@@ -7,11 +7,16 @@ from django.db.models import Avg, Count, F, Max, Min, Q
 
 from analytics.control.fields import ChartedField
 from analytics.control.series import current_numbers
+from analytics.limits.current import limits_by_fleet
+from analytics.releases.readiness import assess
+from analytics.releases.reviews import open_flags
 from process.fleets.layouts import Layout, layout_of
 from process.fleets.models import Fleet
 from process.quality.models import Nonconformance
 from process.rules.errors import Invalid
 from process.rules.inputs import fold
+from process.travelers.models import Traveler
+from process.travelers.states import TravelerStatus
 
 
 @dataclass
@@ -29,7 +34,10 @@ class ValueSpread:
 
 @dataclass
 class MappedSegment:
-    """A segment on the map. `step` is the first that is not done, if any. `values` is null with none to show."""
+    """A segment on the map. `step` is the first that is not done, if any. `values` is null with none to show.
+
+    `ready` is a finished segment whose release needs no waiver, and `under_review` a release that has an open flag.
+    """
 
     schema_name = "MapSegment"
 
@@ -40,6 +48,8 @@ class MappedSegment:
     open_nonconformances: int
     closed_nonconformances: int
     values: ValueSpread | None
+    ready: bool
+    under_review: bool
 
 
 @dataclass
@@ -84,8 +94,20 @@ def load_mirror(fleet: Fleet, field: ChartedField | None = None) -> tuple[Mirror
     rows: Any = fleet.segments.order_by("pk").values_list(
         "pk", "traveler", "serial", "position", "traveler__status", "traveler__step"
     )
+    finished = Traveler.objects.filter(segment__fleet=fleet, status=TravelerStatus.FINISHED)
+    ready = {pk for pk, own in assess(finished, limits_by_fleet(fleet.key)).items() if not own.unmet}
+    flagged = set(open_flags(fleet).values_list("release__traveler", flat=True))
     segments = [
-        MappedSegment(serial, position, status, step, *holds.get(pk, (0, 0)), values.get(traveler))
+        MappedSegment(
+            serial,
+            position,
+            status,
+            step,
+            *holds.get(pk, (0, 0)),
+            values.get(traveler),
+            ready=traveler in ready,
+            under_review=traveler in flagged,
+        )
         for pk, traveler, serial, position, status, step in rows
     ]
     placed = {segment.position: segment for segment in segments if segment.position}

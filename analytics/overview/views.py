@@ -76,6 +76,7 @@ def fleet_map(request: HttpRequest, code: str) -> HttpResponse:
         "started": len(segments),
         "finished": statuses[TravelerStatus.FINISHED] + statuses[TravelerStatus.RELEASED],
         "released": statuses[TravelerStatus.RELEASED],
+        "under_review": sum(each.under_review for each in segments if each.status == TravelerStatus.RELEASED),
         "held": statuses[TravelerStatus.ON_HOLD],
         "empty": sum(place.segment is None for place in mirror.places) + len(layout.unnamed),
     }

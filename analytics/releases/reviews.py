@@ -1,15 +1,19 @@
 """Reviewing flagged releases, one at a time or all that one cause has flagged. A release itself never changes."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TypedDict
+from typing import Annotated, NamedTuple, TypedDict
 
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
+from analytics.limits.current import current_limits
 from analytics.releases.causes import CauseKind, kind_of
+from analytics.releases.findings import FindingSearch
 from process.fleets.models import Fleet, Segment
 from process.ledger import services as ledger
+from process.ledger.transactions import reading
 from process.people.models import User
 from process.rules.errors import Conflict, Invalid, TooLarge
 from process.rules.inputs import CODE_LENGTH, clean_text, fold
@@ -22,11 +26,18 @@ _SEGMENT = "release__traveler__segment"
 _UNDER_DOUBT = "was released under a doubt, and is under review until that doubt is closed"
 
 
+class OpenFlag(NamedTuple):
+    id: int
+    cause: str
+    message: str
+    serial: str
+
+
 class FlagCauseDocument(TypedDict):
     """One cause, with the segments whose releases it has flagged and nobody has reviewed."""
 
     cause: str
-    message: str
+    message: Annotated[str, "How the cause stands now."]
     reviewable: bool
     segments: list[str]
     last_flag: int
@@ -51,20 +62,30 @@ def is_reviewable(cause: str) -> bool:
     return kind_of(cause) != CauseKind.DOUBT
 
 
+def as_they_stand(fleet: Fleet, flags: QuerySet[Flag]) -> list[OpenFlag]:
+    """Some of a fleet's open flags, each with what its cause says now. That is what a review would accept."""
+    with reading():
+        rows = list(flags.values_list("pk", "release", "cause", "message", f"{_SEGMENT}__serial"))
+        findings = FindingSearch(fleet, current_limits(fleet)).findings() if rows else ()
+        now = {(finding.release, finding.cause): finding.message for finding in findings}
+    return [OpenFlag(pk, of, now.get((release, of)) or message, serial) for pk, release, of, message, serial in rows]
+
+
 def open_causes(fleet: Fleet) -> list[FlagCauseDocument]:
-    """A fleet's open flags by cause, in the order in which the causes arose. Each has its newest flag's message."""
-    causes: dict[str, FlagCauseDocument] = {}
-    for pk, cause, message, serial in open_flags(fleet).values_list("pk", "cause", "message", f"{_SEGMENT}__serial"):
-        segments = causes[cause]["segments"] if cause in causes else []
-        segments.append(serial)
-        causes[cause] = {
+    """A fleet's open flags by cause, in the order in which the causes arose."""
+    by_cause = defaultdict(list)
+    for flag in as_they_stand(fleet, open_flags(fleet)):
+        by_cause[flag.cause].append(flag)
+    return [
+        {
             "cause": cause,
-            "message": message,
+            "message": " ".join(dict.fromkeys(flag.message for flag in flags)),
             "reviewable": is_reviewable(cause),
-            "segments": segments,
-            "last_flag": pk,
+            "segments": list(dict.fromkeys(flag.serial for flag in flags)),
+            "last_flag": flags[-1].id,
         }
-    return [{**each, "segments": list(dict.fromkeys(each["segments"]))} for each in causes.values()]
+        for cause, flags in by_cause.items()
+    ]
 
 
 @ledger.writing()

@@ -76,9 +76,12 @@ def release_segment(
     return release
 
 
-def raise_flag(release_id: int, cause: str, message: str) -> None:
-    """Put a release under review. Call it inside `writing()`."""
+def raise_flag(release_id: int, cause: str, message: str, replaces: Flag | None = None) -> None:
+    """Put a release under review. It `replaces` a reviewed flag whose cause has worsened. Call it in `writing()`."""
+    if replaces:
+        ledger.change(replaces, standing=False)
     flag = ledger.store(Flag(release_id=release_id, cause=cause, message=message[:TEXT_LENGTH]))
     segment = Segment.objects.select_related("fleet").get(traveler__releases=release_id)
     data = {"release": release_id, "flag": flag.pk, "cause": cause, "message": flag.message}
-    ledger.append("release.flagged", actor=None, subject=segment, fleet=segment.fleet, rows=[flag], data=data)
+    rows = [flag, replaces] if replaces else [flag]
+    ledger.append("release.flagged", actor=None, subject=segment, fleet=segment.fleet, rows=rows, data=data)

@@ -9,6 +9,7 @@ from analytics.methods.strength.wording import counted
 from analytics.releases.documents import release_state
 from analytics.releases.listings import Releases
 from analytics.releases.reviews import (
+    as_they_stand,
     is_reviewable,
     open_causes,
     open_release_flags,
@@ -22,9 +23,10 @@ from process.rules.errors import Refusal
 from process.rules.roles import May, may
 from process.supplies.models import Lot
 from process.travelers.history import History, load_history
-from process.web.forms import ActionPage, NoteField, show_refusal
+from process.web.forms import NoteField, show_refusal
 from process.web.lists import ListPage
 from process.web.shapes import Context, FormValues
+from process.web.shown_evidence import AcceptingPage
 
 
 class ReleasesPage(ListPage):
@@ -47,7 +49,7 @@ def _context(history: History, person: Any) -> Context:
     }
 
 
-class ReleasePage(ActionPage):
+class ReleasePage(AcceptingPage):
     """A segment's release rules and its releases, which anyone may read.
 
     Only quality sees the form, and only when each rule is met or can be waived.
@@ -71,6 +73,8 @@ class ReleasePage(ActionPage):
         self.to_waive = {
             rule["key"]: rule for rule in self.extra_context["rules"] if rule["waivable"] and not rule["passed"]
         }
+        self.accepted = [rule["message"] for rule in self.to_waive.values()]
+        self.accepted += [doubt["text"] for doubt in self.extra_context["doubts"]]
         fields: dict[str, forms.Field] = {
             f"waive_{key}": NoteField(
                 label=f"Reason to waive: {rule['label']}", help_text=rule["message"], required=False
@@ -91,6 +95,7 @@ class ReleasePage(ActionPage):
         return super().form_valid(form)
 
     def act(self, values: FormValues) -> tuple[str, str]:
+        self.require_shown()
         segment = self.history.segment
         waivers = {key: values[f"waive_{key}"] for key in self.to_waive if values[f"waive_{key}"]}
         release = release_segment(
@@ -107,19 +112,22 @@ class ReviewForm(forms.Form):
     reason = NoteField(label="Why the release still stands, or what was done")
 
 
-class ReviewPage(ActionPage):
+class ReviewPage(AcceptingPage):
     permission = May.RELEASE_SEGMENTS
     form_class = ReviewForm
     submit = "Close the review"
 
     def load(self, serial: str) -> None:
         self.segment = load_history(serial).segment
-        flags = [flag for flag in open_release_flags(self.segment) if is_reviewable(flag.cause)]
+        flags = as_they_stand(self.segment.fleet, open_release_flags(self.segment))
+        flags = [flag for flag in flags if is_reviewable(flag.cause)]
+        self.accepted = [flag.message for flag in flags]
         self.title = f"Review the release of {self.segment}"
-        self.intro = " ".join(flag.message for flag in flags) or "Nothing is flagged that a review can close."
-        self.initial = {"seen": flags[-1].pk if flags else 0}
+        self.intro = " ".join(self.accepted) or "Nothing is flagged that a review can close."
+        self.initial = {"seen": flags[-1].id if flags else 0}
 
     def act(self, values: FormValues) -> tuple[str, str]:
+        self.require_shown()
         review_release_flags(segment=self.segment, **values, actor=self.actor)
         return reverse("segment-release", args=[self.segment.serial]), f"Closed the review of {self.segment}."
 
@@ -140,7 +148,7 @@ class CauseReviewForm(forms.Form):
     finding = NoteField(label="Why these releases still stand, or what was done")
 
 
-class CauseReviewPage(ActionPage):
+class CauseReviewPage(AcceptingPage):
     """The form that reviews together the releases that one cause, named in the address, has flagged."""
 
     permission = May.RELEASE_SEGMENTS
@@ -154,6 +162,7 @@ class CauseReviewPage(ActionPage):
         self.cause = self.request.GET.get("cause", "")
         self.flagged = next((each for each in open_causes(self.fleet) if each["cause"] == self.cause), None)
         self.serials = self.flagged["segments"] if self.flagged else []
+        self.accepted = [self.flagged["message"]] if self.flagged else []
         self.initial = {"seen": self.flagged["last_flag"] if self.flagged else 0, "segments": self.serials}
         self.extra_context = {"fleet": self.fleet, "flagged": self.flagged}
 
@@ -165,5 +174,6 @@ class CauseReviewPage(ActionPage):
         return form
 
     def act(self, values: FormValues) -> tuple[str, str]:
+        self.require_shown()
         flags = review_releases(fleet=self.fleet, cause=self.cause, **values, actor=self.actor)
         return reverse("release-reviews", args=[self.fleet.code]), f"Closed {counted(len(flags), 'flag')}."

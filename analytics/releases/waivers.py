@@ -6,6 +6,7 @@ from analytics.limits.documents import (
     MarginDocument,
     PopulationDocument,
     ReleasedLimitsDocument,
+    SnapshotLimitsDocument,
 )
 from analytics.limits.margins import limits_of
 from analytics.limits.models import Snapshot
@@ -36,7 +37,7 @@ class FleetShortfalls:
     def __init__(self, fleet: Fleet, limits: CurrentLimitsDocument) -> None:
         self.fleet = fleet
         self.limits = limits
-        self._earlier: dict[int | None, FleetLimitsDocument | None] = {}
+        self._earlier: dict[int | None, SnapshotLimitsDocument | None] = {}
 
     def are_covered(self, now: ReleasedLimitsDocument, waived: ReleasedLimitsDocument) -> bool:
         """Whether each margin that is short was short when the rule was waived, and is no worse.
@@ -53,13 +54,14 @@ class FleetShortfalls:
                 return False
             was = before[name]
             if margin is None and was is None:
-                if _sample(self.limits, process, name) != _sample(self._at(waived["snapshot"]), process, name):
+                if _sample(self.limits, process, name) != _sample(self.limits_at(waived["snapshot"]), process, name):
                     return False
             elif margin is None or was is None or margin < was:
                 return False
         return True
 
-    def _at(self, number: int | None) -> FleetLimitsDocument | None:
+    def limits_at(self, number: int | None) -> SnapshotLimitsDocument | None:
+        """The limits of the snapshot with this number, if there is one."""
         if number not in self._earlier:
             snapshot = Snapshot.objects.filter(fleet=self.fleet, number=number or 0).first()
             self._earlier[number] = snapshot.read() if snapshot else None

@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from analytics.limits.current import stale_fleets
 from analytics.limits.models import Snapshot
 from analytics.verdicts.models import RELEASABLE, MixStatus, MixVerdict
-from analytics.verdicts.stored import mix_status, of_mix
+from analytics.verdicts.stored import mix_status, newest, of_mix, weak_verdicts
 from process.coupons.models import Coupon, CouponStatus, Exclusion, Result
 from process.coupons.origins import PURPOSE
 from process.rules.wording import listed
@@ -85,7 +85,10 @@ def bonded_mixes(travelers: QuerySet[Traveler]) -> dict[int, list[BondedMix]]:
 
 
 def _mixes_being_judged() -> set[int]:
-    """The ids of the mixes that a coupon names, or once named, which is newer than its fleet's snapshot."""
+    """The ids of the mixes whose verdicts a stale fleet may be about to change.
+
+    A coupon that is newer than its snapshot names them, or once did, or they have failed in another fleet.
+    """
     mixes: set[int] = set()
     for fleet in stale_fleets():
         snapshots = Snapshot.objects.filter(fleet=fleet).order_by("-number")
@@ -93,6 +96,8 @@ def _mixes_being_judged() -> set[int]:
         changed = Q(coupon__in=Result.objects.filter(fleet=fleet, pk__gt=last_result).values("coupon"))
         changed |= Q(coupon__in=Exclusion.objects.filter(fleet=fleet, pk__gt=last_exclusion).values("coupon"))
         mixes.update(Result.objects.filter(changed, mix__isnull=False).values_list("mix", flat=True))
+        passed = newest(MixVerdict.objects.filter(fleet=fleet), "mix").filter(verdict=MixStatus.PASSED)
+        mixes.update(passed.filter(mix__in=weak_verdicts().values("mix")).values_list("mix", flat=True))
     return mixes
 
 

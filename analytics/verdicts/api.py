@@ -64,7 +64,14 @@ class NewLotDecision(Reason):
     decision = serializers.ChoiceField(LotDecision.values)
 
 
-class LotVerdictList(FleetEndpoint, ListEndpoint):
+class _LotEndpoint(FleetEndpoint):
+    def find_lot(self, code: str, field: str | None = None) -> Lot:
+        """A rejection holds in every fleet, so a token that is limited to fleets finds only the lots of this one."""
+        lots = Lot.objects.all() if self.fleet_keys is None else LotVerdicts.of(self.fleet)
+        return find(lots, code, field=field)
+
+
+class LotVerdictList(_LotEndpoint, ListEndpoint):
     """The fleet's adhesive lots, with their verdicts. POST decides one.
 
     `accept` lets its lot acceptance coupons count. `reject` quarantines it, and rejects its mixes in every fleet.
@@ -80,15 +87,15 @@ class LotVerdictList(FleetEndpoint, ListEndpoint):
     def post(self, request: Request, code: str) -> Response:
         fleet = self.fleet
         body = self.body(NewLotDecision)
-        lot = find(Lot, body.pop("lot"), field="lot")
+        lot = self.find_lot(body.pop("lot"), field="lot")
         verdict = decide_lot(fleet=fleet, lot=lot, **body, actor=self.actor)
         return Response(LotVerdictHistory().one(verdict.pk), status=201)
 
 
-class LotVerdictHistoryList(FleetEndpoint, ListEndpoint):
+class LotVerdictHistoryList(_LotEndpoint, ListEndpoint):
     """Every verdict that one lot has had in this fleet, newest first."""
 
     listing = LotVerdictHistory()
 
     def rows(self) -> QuerySet[Any]:
-        return self.listing.rows().filter(fleet=self.fleet, lot=find(Lot, self.kwargs["lot"]))
+        return self.listing.rows().filter(fleet=self.fleet, lot=self.find_lot(self.kwargs["lot"]))

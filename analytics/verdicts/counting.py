@@ -8,6 +8,7 @@ from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from analytics.methods.strength import Coupon
+from analytics.verdicts.models import MixStatus
 from analytics.verdicts.stored import FleetVerdicts
 from process.coupons.models import Exclusion, Result
 from process.coupons.origins import entry_processes, purpose_of
@@ -16,6 +17,7 @@ from process.rules.specimens import LOT_ACCEPTANCE, QUALIFICATION, WITNESS
 from process.supplies.models import Mix
 from process.travelers.mix_processes import mix_processes
 
+_DECIDED = (MixStatus.USED_AS_IS, MixStatus.REJECTED)
 _AS_THE_METHODS_TAKE = ("coupon__serial", "load", "geometry", "strength_mpa", "failure_mode", "mix__code", "area_mm2")
 
 
@@ -73,8 +75,9 @@ def counted_by_process(tested: Sequence[TestedCoupon], verdicts: FleetVerdicts) 
     counted = defaultdict(list)
     for each in tested:
         verdict = verdicts.mixes.get(each.mix_id or 0)
-        lot_was_accepted = verdict is not None and verdict.lot_id in accepted_lots
-        if not purpose_counts(each.purpose, lot_was_accepted=lot_was_accepted):
+        # Quality has accepted the lot, or has let pads of this mix stay though it failed or was rejected.
+        is_accepted = verdict is not None and (verdict.lot_id in accepted_lots or verdict.verdict in _DECIDED)
+        if not purpose_counts(each.purpose, lot_was_accepted=is_accepted):
             continue
         if verdict is None:
             counted[each.process or processes[each.mix_id or 0]].append(each)

@@ -10,7 +10,7 @@ from analytics.verdicts.counting import TestedCoupon
 from analytics.verdicts.holds import mixes_kept_in
 from analytics.verdicts.models import LotVerdict, MixVerdict
 from analytics.verdicts.stored import FleetVerdicts, LastVerdicts, Rejections, failures_elsewhere
-from process.coupons.models import Coupon
+from process.coupons.models import Coupon, CouponStatus
 from process.fleets.models import Fleet
 from process.supplies.models import Lot, Mix
 from process.travelers.mix_processes import mix_processes
@@ -34,7 +34,7 @@ class JudgedLot(NamedTuple):
 class FleetEvidence:
     """A fleet's coupons, its mixes and lots in the order of mixing, and what has been decided about them.
 
-    `kept` are the rejected mixes that still hold a pad which quality has let stay.
+    `kept` are the rejected mixes that still hold a pad which quality has let stay. `excluded` are coupons' serials.
     """
 
     fleet: Fleet
@@ -45,6 +45,7 @@ class FleetEvidence:
     rejections: Rejections
     failures_elsewhere: dict[int, int]
     kept: set[int]
+    excluded: set[str]
 
     @classmethod
     def read(cls, fleet: Fleet, tested: Sequence[TestedCoupon], last: LastVerdicts) -> Self:
@@ -74,6 +75,7 @@ class FleetEvidence:
             rejections=rejections,
             failures_elsewhere=elsewhere,
             kept=mixes_kept_in(fleet, rejections),
+            excluded=set(fleet.coupons.filter(status=CouponStatus.EXCLUDED).values_list("serial", flat=True)),
         )
 
     def lot_was_accepted(self, lot_id: int) -> bool:

@@ -14,9 +14,11 @@ from analytics.verdicts.models import LotDecision, LotStatus, LotVerdict, MixDec
 from analytics.verdicts.stored import Rejections, failures_elsewhere, of_mix
 from process.coupons.models import Coupon
 from process.fleets.models import Fleet
+from process.recipes.processes import process_names
 from process.rules.errors import NotFound
 from process.rules.inputs import CODE_LENGTH, fold
 from process.supplies.models import Lot, Mix
+from process.travelers.mix_processes import process_of_mix
 from process.travelers.models import Record
 from process.web.listing import Column, Listing
 from process.web.replies import dataclass_reply, document_reply
@@ -55,9 +57,9 @@ class MixVerdicts(Listing):
         Column("fleet", source="fleet_code"),
         Column("verdict", "Verdict", filter=True, choices=MixStatus.values, tag=True),
         Column("lot", "Lot", source="lot__code", filter="lot__key", link=("lot-verdict", "fleet", "lot")),
-        Column("process", "Process", source="judged_process", null=True),
+        Column("process", "Process", source="judged_process"),
         Column("mixed_at", "Mixed", datetime),
-        Column("reasons", "Why", list),
+        Column("reasons", type=list),
         Column("checks", type=list),
         Column("simulated", "Data", bool, tag=True),
     )
@@ -85,7 +87,7 @@ class MixVerdicts(Listing):
             verdict=Coalesce(stored("verdict"), Case(*statuses, default=Value(MixStatus.PENDING.value))),
             reasons=Coalesce(stored("reasons"), Case(*reasons, default=_json(mix_reasons([], [])))),
             checks=Coalesce(stored("checks"), _json([])),
-            judged_process=stored("process"),
+            judged_process=Coalesce(stored("process"), process_of_mix(process_names())),
         )
 
 
@@ -99,7 +101,7 @@ class LotVerdicts(Listing):
         Column("fleet", source="fleet_code"),
         Column("verdict", "Verdict", filter=True, choices=LotStatus.values, tag=True),
         Column("quarantined", "Quarantined", bool, tag=True),
-        Column("reasons", "Why", list),
+        Column("reasons", type=list),
         Column("checks", type=list),
         Column("simulated", "Data", bool, tag=True),
     )

@@ -10,6 +10,7 @@ from analytics.verdicts.evidence import FleetEvidence, JudgedLot
 from analytics.verdicts.models import LotStatus, LotVerdict, MixStatus, MixVerdict
 
 ALPHA = 0.01
+_WORTH_A_NEW_ROW = ("process", "load", "geometry", "accepted", "n", "mean_mpa", "minimum_mpa", "standard_lots")
 
 
 class PopulationKey(NamedTuple):
@@ -175,12 +176,13 @@ def _is_worse(failed: Mapping[PopulationKey, Any], seen: Mapping[PopulationKey, 
 
 
 def _has_moved(before: LotVerdict, test: LotTest) -> bool:
-    """Whether a failed lot's figures have changed. Quality decides on those that are stored."""
+    """Whether a lot's coupons or the lots of its standard have changed. A decided lot keeps what quality saw."""
 
     def figures(checks: Sequence[Any]) -> list[tuple[object, ...]]:
-        return [(key, check["n"], check["mean_mpa"], check["minimum_mpa"]) for key, check in _failed(checks).items()]
+        return [tuple(check[name] for name in _WORTH_A_NEW_ROW) for check in checks]
 
-    return before.verdict == LotStatus.FAILED and figures(before.checks) != figures(test.checks)
+    is_decided = before.verdict in (LotStatus.ACCEPTED, LotStatus.REJECTED)
+    return not is_decided and figures(before.checks) != figures(test.checks)
 
 
 def lot_reasons(checks: Sequence[Any]) -> list[str]:

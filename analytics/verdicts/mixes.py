@@ -25,17 +25,19 @@ class MixCause(StrEnum):
     REJECTED = "rejected"
     LOT_REJECTED = "lot_rejected"
     PADS_KEPT = "pads_kept"
+    WEAK_RESULTS_GONE = "weak_results_gone"
 
 
 CAUSE_SENTENCES = {
     MixCause.FAILED_BEFORE: (
-        "Its witnesses, as they now stand, no longer fail. It stays failed until quality has it judged again."
+        "What failed it no longer does, as after a correction or an exclusion. It stays failed until quality decides."
     ),
     MixCause.FAILED_ELSEWHERE: "It failed in another fleet.",
-    MixCause.REOPENED: "It was used as is, and a weaker result has come since.",
+    MixCause.REOPENED: "It was used as is. Since then a weaker result has come, or one that failed it was corrected.",
     MixCause.REJECTED: "Quality rejected it.",
     MixCause.LOT_REJECTED: "Quality rejected its lot.",
     MixCause.PADS_KEPT: "Some of its pads were used as they are, so its coupons count again.",
+    MixCause.WEAK_RESULTS_GONE: "Quality used it as is when what had failed it no longer did.",
 }
 
 
@@ -62,12 +64,17 @@ def _is_barred(evidence: FleetEvidence, mix: JudgedMix) -> bool:
 
 
 def _judge_witnesses(evidence: FleetEvidence) -> dict[str, MixJudgement]:
-    """What the coupons that count say of each mix, by its code. Each process has its own standard."""
+    """What the coupons say of each mix, by its code. Each process has its own standard.
+
+    Lot acceptance coupons alone pass no mix until their lot is accepted. Beside a witness, they are judged with it.
+    """
     mixes = {mix.id: mix for mix in evidence.mixes}
+    witnessed = {each.mix_id for each in evidence.tested if purpose_counts(each.purpose, lot_was_accepted=False)}
     coupons: dict[str | None, list[Coupon]] = defaultdict(list)
     for each in evidence.tested:
         mix = mixes.get(each.mix_id or 0)
-        if not purpose_counts(each.purpose, lot_was_accepted=bool(mix and evidence.lot_was_accepted(mix.lot_id))):
+        is_judged = mix is not None and (mix.id in witnessed or evidence.lot_was_accepted(mix.lot_id))
+        if not purpose_counts(each.purpose, lot_was_accepted=is_judged):
             continue
         if mix is None:
             coupons[each.process].append(each.coupon)
@@ -90,10 +97,11 @@ def _verdict(evidence: FleetEvidence, mix: JudgedMix, before: MixVerdict | None,
 
     if rejection := evidence.rejections.of(mix.id, mix.lot_id):
         status = MixStatus.REJECTED
-        checks = before.checks if before else []
         causes.append(MixCause.REJECTED if isinstance(rejection, MixVerdict) else MixCause.LOT_REJECTED)
         if mix.id in evidence.kept:
             causes.append(MixCause.PADS_KEPT)
+        else:
+            checks = before.checks if before else []
     elif not (was_weak or fails_now or mix.id in evidence.failures_elsewhere):
         status = MixStatus.PASSED if judged.passed else MixStatus.PENDING
     elif before and before.verdict == MixStatus.USED_AS_IS and not _is_reopened(evidence, before, checks):
@@ -131,16 +139,29 @@ def mix_reasons(checks: Sequence[StoredCheck], causes: Sequence[str]) -> list[st
 
 
 def _is_reopened(evidence: FleetEvidence, accepted: MixVerdict, checks: Sequence[StoredCheck]) -> bool:
-    """Whether something worse is now known than quality saw when it used the mix as is."""
+    """Whether quality must decide again: something worse is known than it saw, or what it saw has left the limit."""
     if evidence.failures_elsewhere.get(accepted.mix_id, 0) > accepted.pk:
         return True
     seen = {(check["load"], check["geometry"]): check for check in accepted.checks if check["passed"] is False}
-    for check in checks:
-        if check["passed"] is False:
-            was = seen.get((check["load"], check["geometry"]))
-            if was is None or check["weakest_mpa"] < was["weakest_mpa"]:
-                return True
-    return False
+    now = {(check["load"], check["geometry"]): check for check in checks}
+    for population, check in now.items():
+        was = seen.get(population)
+        if check["passed"] is False and (was is None or check["weakest_mpa"] < was["weakest_mpa"]):
+            return True
+    if MixCause.WEAK_RESULTS_GONE in accepted.causes:
+        return False
+    return any(_is_corrected_away(was, now.get(population), evidence.excluded) for population, was in seen.items())
+
+
+def _is_corrected_away(failed: StoredCheck, now: StoredCheck | None, excluded: set[str]) -> bool:
+    """Whether a correction has taken a witness out of a failed check, or raised its weakest.
+
+    An exclusion is quality's own act, and so needs no second decision.
+    """
+    gone = set(failed["serials"]).difference(now["serials"] if now else ())
+    if now is None or gone:
+        return not gone <= excluded
+    return now["weakest_mpa"] is None or now["weakest_mpa"] > failed["weakest_mpa"]
 
 
 def _substance(verdict: MixVerdict) -> tuple[object, ...]:

@@ -112,3 +112,4 @@ class RejectionHold(Evidence):
     nonconformance = models.OneToOneField(Nonconformance, models.PROTECT, related_name="+")
     mix = models.ForeignKey(Mix, models.PROTECT, related_name="+")
     rejection = models.DateTimeField()
+    attempts = models.JSONField(help_text="The attempt of each pad that it is about.")

@@ -16,7 +16,7 @@ from process.rules.errors import Conflict, Invalid, NotFound
 from process.rules.inputs import clean_text
 from process.rules.roles import May, require
 from process.supplies.models import Lot, LotMaterial, Mix
-from process.supplies.services import set_quarantine
+from process.supplies.services import set_mix_rejected, set_quarantine
 from process.travelers.mix_processes import mix_processes
 from process.travelers.models import Record
 
@@ -89,6 +89,7 @@ def decide_mix(
     ledger.store(verdict)
     data = {"decision": decision, "verdict": verdict.verdict, "reason": reason}
     ledger.append("mix.decided", actor=actor, subject=mix, fleet=fleet, rows=[verdict], data=data)
+    set_mix_rejected(mix=mix, rejected=decision == MixDecision.REJECT, actor=actor)
     if decision != MixDecision.USE_AS_IS:
         _tell_other_fleets(fleet, [mix.pk])
     hold_rejected_pads()
@@ -144,6 +145,8 @@ def _decided(fleet: Fleet, mix: Mix, before: MixVerdict | None, decision: str) -
     else:
         verdict.verdict = MixStatus.USED_AS_IS
         verdict.causes = [MixCause.FAILED_ELSEWHERE.value] if mix.pk in failures_elsewhere(fleet) else []
+        if before and MixCause.FAILED_BEFORE in before.causes:
+            verdict.causes.append(MixCause.WEAK_RESULTS_GONE.value)
     verdict.reasons = mix_reasons(verdict.checks, verdict.causes)
     return verdict
 
@@ -187,7 +190,8 @@ def decide_lot(
     if not is_accepted or (before and before.verdict == LotStatus.REJECTED):
         _tell_other_fleets(fleet, lot.mixes.all())
     if not is_accepted and not lot.quarantined:
-        set_quarantine(lot=lot, quarantined=True, reason=f"Rejected by quality: {reason}", actor=actor)
+        # Every fleet sees a quarantine, and quality's reason may quote this one's coupons.
+        set_quarantine(lot=lot, quarantined=True, reason="Quality rejected it.", actor=actor)
     hold_rejected_pads()
     return verdict
 

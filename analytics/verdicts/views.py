@@ -13,6 +13,7 @@ from analytics.verdicts.listings import LotVerdicts, MixVerdicts, find_fleet_mix
 from analytics.verdicts.models import LotDecision, LotStatus, LotVerdict, MixDecision, MixVerdict
 from analytics.verdicts.reach import Reach
 from analytics.verdicts.services import decide_lot, decide_mix, open_lot_decisions, open_mix_decisions
+from analytics.verdicts.stored import failures_elsewhere
 from process.fleets.models import Fleet
 from process.fleets.views import find_fleet
 from process.ledger.coded import find
@@ -75,6 +76,7 @@ def _mix_context(fleet: Fleet, mix: Mix) -> Context:
         "seen": newest.pk if newest else 0,
         "decisions": {name: DECISION_LABELS[name] for name in open_mix_decisions(fleet, mix, newest)},
         "reach": Reach.of(fleet, Mix.objects.filter(pk=mix.pk)),
+        "failed_elsewhere": mix.pk in failures_elsewhere(fleet),
         "coupons": fleet.coupons.filter(mix=mix).select_related("mix").order_by("pk"),
     }
 

@@ -13,6 +13,7 @@ from process.coupons.entries import CouponEntry
 from process.coupons.services import record_coupons
 from process.fleets.models import Fleet
 from process.people.models import User
+from process.recipes.services import newest_version
 from process.supplies.models import Instrument, Lot
 from process.supplies.services import add_instrument, add_lot, add_mix
 from process.travelers.entries import PadValues
@@ -61,7 +62,15 @@ def ensure_lot(code: str, material: str, days_left: int = 365) -> str:
     """Add a lot unless it exists, and give its code."""
     if not Lot.objects.filter(code=code).exists():
         expires_on = timezone.localdate() + timedelta(days=days_left)
-        add_lot(code=code, material=material, expires_on=expires_on, description="Simulated", actor=person("engineer"))
+        product = newest_version().definition.adhesive.name if material == "adhesive" else ""
+        add_lot(
+            code=code,
+            material=material,
+            product=product,
+            expires_on=expires_on,
+            description="Simulated",
+            actor=person("engineer"),
+        )
     return code
 
 

@@ -28,7 +28,7 @@ def process_names() -> dict[int, str]:
     first_names: dict[tuple[str, str], str] = {}
     for version in _versions([version_id for version_id, name in names.items() if name is None]):
         own_name = process_begun_by(version.code, version.version)
-        names[version.pk] = first_names.setdefault(_formulation(version.definition.adhesive), own_name)
+        names[version.pk] = first_names.setdefault(formulation(version.definition.adhesive), own_name)
     return names
 
 
@@ -76,13 +76,13 @@ def inherited_process(
                 field="coupons_carry_over",
             )
         return process_of(forebears[0])
-    formulation = _formulation(definition.adhesive)
+    wanted = formulation(definition.adhesive)
     for version in [*forebears, *newest_first]:
-        if _formulation(version.definition.adhesive) == formulation:
+        if formulation(version.definition.adhesive) == wanted:
             return process_of(version)
     return None
 
 
-def _formulation(adhesive: Adhesive) -> tuple[str, str]:
+def formulation(adhesive: Adhesive) -> tuple[str, str]:
     """An adhesive's name and ratio, as they are compared: 100 to 7 is 200 to 14."""
     return fold(adhesive.name), f"{adhesive.accelerator_parts / adhesive.base_parts:.9g}"

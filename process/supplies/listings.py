@@ -73,6 +73,7 @@ def mixes_with_state() -> QuerySet[Any]:
     """Every mix, with its `state` now."""
     return Mix.objects.annotate(
         state=Case(
+            When(rejected=True, then=Value(MixState.REJECTED)),
             When(lot__quarantined=True, then=Value(MixState.QUARANTINED)),
             When(in_ratio=False, then=Value(MixState.OFF_RATIO)),
             When(usable_until__lt=timezone.now(), then=Value(MixState.EXPIRED)),

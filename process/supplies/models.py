@@ -78,6 +78,7 @@ class Mix(Coded):
     mixed_at = models.DateTimeField(db_index=True)
     usable_until = models.DateTimeField()
     in_ratio = models.BooleanField()
+    rejected = models.BooleanField(default=False, help_text="Quality rejected it, which stops further bonds.")
     by = models.ForeignKey(User, models.PROTECT, related_name="+")
     entered_at = models.DateTimeField(default=timezone.now)
     simulated = models.BooleanField(default=False)

@@ -54,6 +54,14 @@ def set_quarantine(*, lot: Lot, quarantined: bool, reason: str, actor: User) -> 
     return lot
 
 
+@ledger.writing()
+def set_mix_rejected(*, mix: Mix, rejected: bool, actor: User) -> None:
+    """Close a mix's gate as quality rejects it, or open it again. The decision itself has the reason."""
+    require(actor, May.DECIDE_VERDICTS)
+    if ledger.change(mix, rejected=rejected):
+        ledger.append("mix.rejected" if rejected else "mix.rejection_lifted", actor=actor, subject=mix, rows=[mix])
+
+
 def store_correction(supply: Lot | Instrument | Mix, reason: str, actor: User, **values: object) -> set[str]:
     """Set the values that are not None, and give the names of those that differ. The event holds the old and new."""
     reason = clean_text(reason, "reason", required=True)
@@ -235,12 +243,22 @@ def _named_version(versions: QuerySet[Recipe], number: int) -> Recipe:
 def _likeliest_version(versions: QuerySet[Recipe], lot: Lot, base_g: float, accelerator_g: float) -> Recipe:
     """The newest version whose ratio the weights meet, or else the newest.
 
-    Of those that they meet, one whose adhesive the lot is comes first.
+    Of those that they meet, one whose adhesive the lot is comes first. Otherwise the coupons of a leftover lot would
+    count for a new adhesive.
     """
     newest_first = list(versions.order_by("-version"))
     met = [version for version in newest_first if version.definition.adhesive.in_ratio(base_g, accelerator_g)]
     of_lot = [version for version in met if not lot.names_other_product(version.definition.adhesive)]
+    if not lot.product and len({fold(version.definition.adhesive.name) for version in met}) > 1:
+        bonded_as = _adhesives_bonded_as(lot)
+        of_lot = [version for version in met if fold(version.definition.adhesive.name) in bonded_as]
     return (of_lot or met or newest_first)[0]
+
+
+def _adhesives_bonded_as(lot: Lot) -> set[str]:
+    """The folded names of the adhesives of the recipe versions under which a lot has bonded pads."""
+    followed = lot.mixes.filter(records__correction=None).values("records__traveler__recipe")
+    return {fold(version.definition.adhesive.name) for version in Recipe.objects.filter(pk__in=followed)}
 
 
 def suggest_mix_code() -> str:

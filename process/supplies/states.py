@@ -21,3 +21,4 @@ class MixState(models.TextChoices):
     EXPIRED = "expired"
     OFF_RATIO = "off_ratio"
     QUARANTINED = "quarantined"
+    REJECTED = "rejected"

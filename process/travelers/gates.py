@@ -115,6 +115,8 @@ def mix_gates(mix: Mix, version: Recipe, at: datetime) -> Iterator[Fault]:
     """
     adhesive, lot = version.definition.adhesive, mix.lot
     yield from lot_gates(lot, at, "mix")
+    if mix.rejected:
+        yield Fault(f"Quality has rejected mix {mix}. Make a new mix.", "mix", code="mix_rejected", about=mix.code)
     if lot.names_other_product(adhesive):
         message = f"Lot {lot} is {lot.product}, and {version} calls for {adhesive.name}. Make a mix of that."
         yield Fault(message, "mix", code="wrong_product", about=lot.code)

@@ -184,8 +184,8 @@ class Release(Evidence):
 class Flag(Ledgered):
     """Something that came after a release and undermines it. It is open until it has a `reviewed_at`.
 
-    While it is `standing`, its cause has not cleared, and raises no second flag. If the cause clears first, the flag
-    closes by itself, and has no `reviewed_by`.
+    While it is `standing`, its cause has not cleared, and raises no second flag unless it worsens after the review.
+    If the cause clears first, the flag closes by itself, and has no `reviewed_by`.
     """
 
     release = models.ForeignKey(Release, models.PROTECT, related_name="flags")

@@ -89,6 +89,10 @@ What judging mixes cannot catch:
   falls with them, but no mix fails.
 - **Weak mixes early in a programme, until twelve have passed.** A standard of a few mixes is loose, and two weak mixes
   can hide each other. The table has the verdicts at the programme's end.
+- **A mix whose only witnesses are the first of their load and geometry.** Nothing stands beside them, so any three
+  failures pass it. If that load has no design stress, they cost no margin either.
+- **A weak mix after a strength that was entered far too high.** That widens the standard, and cuts the limit,
+  until it is corrected.
 - **A weak mix whose witnesses were not pulled to failure**, if they held the least single strength.
 
 ## The double-lap factor (simulated)

@@ -1,5 +1,6 @@
 """Everything that people have decided about one fleet's strength, with who decided it and why. Oldest first."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -12,13 +13,17 @@ from django.db.models import Exists, OuterRef, Q
 from analytics.dossiers.report.coupons import mixes_of
 from analytics.limits.doubt_wording import setting_changes
 from analytics.limits.models import Criteria, DoubtAnswer, FlagReview
-from analytics.verdicts.models import LotDecision, LotVerdict, MixDecision, MixStatus, MixVerdict
+from analytics.methods.strength.wording import counted
+from analytics.verdicts.models import LotDecision, LotVerdict, MixDecision, MixStatus, MixVerdict, RejectionHold
 from analytics.verdicts.stored import Rejections
 from process.coupons.models import CouponColumns, Exclusion, Result
 from process.fleets.models import Fleet
 from process.ledger.models import Event
+from process.quality.models import Disposition
+from process.recipes.models import Recipe
+from process.recipes.processes import formulation, process_names
 from process.rules.wording import moment, number
-from process.travelers.models import Release
+from process.travelers.models import Flag, Release, Traveler
 
 _DECIDED = {
     MixDecision.USE_AS_IS.value: "Used as is",
@@ -46,7 +51,9 @@ class FleetDecisions:
     verdicts: list[Decision]
     reviews: list[Decision]
     answers: list[Decision]
+    dispositions: list[Decision]
     waivers: list[Decision]
+    release_reviews: list[Decision]
     settings: list[Decision]
     fleet_changes: list[Decision]
 
@@ -59,9 +66,11 @@ class FleetDecisions:
             verdicts=sorted([*_on_mixes(fleet), *_on_lots(fleet), *_rejections_elsewhere(fleet)], key=_time),
             reviews=list(_reviews(fleet)),
             answers=list(_answers(fleet)),
+            dispositions=list(_dispositions(fleet)),
             waivers=list(_waivers(fleet)),
+            release_reviews=list(_release_reviews(fleet)),
             settings=list(_settings(fleet)),
-            fleet_changes=list(_fleet_changes(fleet)),
+            fleet_changes=sorted([*_fleet_changes(fleet), *_carried_over(fleet)], key=_time),
         )
 
 
@@ -200,6 +209,49 @@ def _reviews(fleet: Fleet) -> Iterator[Decision]:
 def _answers(fleet: Fleet) -> Iterator[Decision]:
     for row in DoubtAnswer.objects.filter(fleet=fleet).select_related("by").order_by("pk"):
         yield Decision(row.entered_at, row.by.username, row.get_code_display(), row.text, row.reason)
+
+
+def _dispositions(fleet: Fleet) -> Iterator[Decision]:
+    """What became of the pads of rejected mixes. A pad that stays brings its mix's coupons back into the limit."""
+    holds = RejectionHold.objects.filter(nonconformance__segment__fleet=fleet)
+    mixes = dict(holds.values_list("nonconformance", "mix__code"))
+    given = Disposition.objects.filter(nonconformance__in=holds.values("nonconformance"))
+    for row in given.select_related("nonconformance__segment", "by").order_by("pk"):
+        raised = row.nonconformance
+        what = f"{row.decision.replace('_', ' ').capitalize()}: {raised}, on the pads of mix {mixes[raised.pk]}"
+        if row.step:
+            what += f". {counted(len(row.pads), 'pad')} start again from {row.step}"
+        yield Decision(row.given_at, row.by.username, raised.segment.serial, what, row.reason)
+
+
+def _release_reviews(fleet: Fleet) -> Iterator[Decision]:
+    """The findings with which people closed flags. Flags that one action closed for one cause share a row."""
+    flags = Flag.objects.filter(release__traveler__segment__fleet=fleet, reviewed_by__isnull=False)
+    columns = ("reviewed_at", "reviewed_by__username", "finding", "message", "release__traveler__segment__serial")
+    serials = defaultdict(list)
+    for at, by, finding, message, serial in flags.order_by("reviewed_at", "pk").values_list(*columns):
+        serials[at, by, finding, message].append(serial)
+    for (at, by, finding, message), reviewed in serials.items():
+        what = f"{', '.join(reviewed)}\nFlagged because: {message}"
+        yield Decision(at, by, counted(len(reviewed), "release"), what, finding)
+
+
+def _carried_over(fleet: Fleet) -> Iterator[Decision]:
+    """The fleet's recipe versions whose publisher let coupons of another adhesive or ratio count for them."""
+    names = process_names()
+    followed = Traveler.objects.filter(segment__fleet=fleet).values("recipe")
+    in_use = Recipe.objects.filter(Q(pk__in=followed) | Q(code=fleet.recipe)).values_list("pk", flat=True)
+    processes = {names[pk] for pk in in_use}
+    formulations: dict[str, set[tuple[str, str]]] = defaultdict(set)
+    for version in Recipe.objects.select_related("published_by").order_by("pk"):
+        process, adhesive = names[version.pk], version.definition.adhesive
+        earlier = formulations[process]
+        if process in processes and earlier and formulation(adhesive) not in earlier:
+            ratio = f"{number(adhesive.base_parts)} : {number(adhesive.accelerator_parts)}"
+            what = f"{version} has another adhesive or ratio ({adhesive.name}, {ratio}), and keeps process {process}"
+            by = version.published_by.username if version.published_by else ""
+            yield Decision(version.published_at, by, "Coupons carried over", what, "")
+        earlier.add(formulation(adhesive))
 
 
 def _waivers(fleet: Fleet) -> Iterator[Decision]:

@@ -37,9 +37,11 @@ def _decisions(content: ReportContent) -> list[Flowable]:
         ("Exclusions and reinstatements", "Coupon", decisions.exclusions),
         ("Corrections of coupons", "Coupon", decisions.corrections),
         ("Decisions on mixes and lots", "Mix or lot", decisions.verdicts),
+        ("Dispositions of the pads of rejected mixes", "Segment", decisions.dispositions),
         ("Reviews of flagged coupons", "Coupon", decisions.reviews),
         ("Answered doubts", "Doubt", decisions.answers),
         ("Waivers", "Segment", decisions.waivers),
+        ("Reviews of flagged releases", "Of", decisions.release_reviews),
         ("Changes of settings", "Settings", decisions.settings),
         ("Changes of the pad count and the recipe", "Of", decisions.fleet_changes),
     )

@@ -17,7 +17,7 @@ LEFT, RIGHT, BOTTOM, TOP = 34, WIDTH - 105, 44, HEIGHT - 14
 MOST_NAMED = 40
 KEY = (
     "Dot: a failure. Triangle: a run-out or a fixture failure, whose bond was at least that strong. "
-    "Cross: a failure in a mix that failed, is used as is or is rejected."
+    "Cross: a failure in a mix that failed, is used as is, or is rejected and still counts."
 )
 _NOT_SOUND = (MixStatus.FAILED, MixStatus.USED_AS_IS, MixStatus.REJECTED)
 

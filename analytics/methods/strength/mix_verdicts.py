@@ -19,6 +19,7 @@ LEAST_PASSED = 3
 REVIEW_AT = 12
 REFIT_GROWTH = 1.25
 MOST_HIDING = 3
+LEAST_EARLIER_COUPONS = 10
 
 
 @dataclass(frozen=True)
@@ -75,11 +76,18 @@ class _Witnessed:
         return self._checks[mix, standard]
 
     def against_others(self, mix: str, distrusted: Collection[str]) -> MixCheck:
-        others = tuple(
-            each.strengths for name, each in self.witnesses.items() if name != mix and name not in distrusted
-        )
-        standard = Standard(others, double_lap=self.double_lap, pooled=True)
-        return self.witnesses[mix].against(standard, "other_coupons") or self.witnesses[mix].alone()
+        others = self._pooled(name for name in self.witnesses if name != mix and name not in distrusted)
+        return self.witnesses[mix].against(others, "other_coupons") or self.witnesses[mix].alone()
+
+    def against_earlier(self, mix: str, passed: Sequence[str]) -> MixCheck | None:
+        """The check against the coupons of no mix and of these passed mixes, if they are enough."""
+        earlier = self._pooled(name for name in self.witnesses if name is None or name in passed)
+        if earlier.coupons < LEAST_EARLIER_COUPONS:
+            return None
+        return self.witnesses[mix].against(earlier, "other_coupons")
+
+    def _pooled(self, mixes: Iterable[str | None]) -> Standard:
+        return Standard(tuple(self.witnesses[mix].strengths for mix in mixes), double_lap=self.double_lap, pooled=True)
 
 
 class _Passed:
@@ -92,12 +100,16 @@ class _Passed:
         self.reviewed = False
 
     def check(self, mix: str, distrusted: Collection[str]) -> MixCheck:
-        check = None
         if len(self.mixes) >= LEAST_PASSED:
             if self.fitted is None or len(self.mixes) >= REFIT_GROWTH * self.fitted.mixes:
                 self.fitted = self.population.standard_of(self.mixes)
-            check = self.population.against_passed(mix, self.fitted)
-        return check or self.population.against_others(mix, distrusted)
+            if check := self.population.against_passed(mix, self.fitted):
+                return check
+        # Weak mixes whose results arrive together would hide one another among all the other coupons.
+        earlier = self.population.against_earlier(mix, self.mixes)
+        if earlier and earlier.passed is False:
+            return earlier
+        return self.population.against_others(mix, distrusted)
 
     def review(self, distrusted: frozenset[str]) -> dict[str, MixCheck]:
         """Each passed mix against the rest, where those give a threshold."""

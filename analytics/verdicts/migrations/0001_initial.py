@@ -22,6 +22,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("rejection", models.DateTimeField()),
+                ("attempts", models.JSONField(help_text="The attempt of each pad that it is about.")),
                 (
                     "mix",
                     models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="supplies.mix"),

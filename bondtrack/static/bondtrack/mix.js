@@ -7,6 +7,7 @@
   const { lot, base_g: baseBox, accelerator_g: acceleratorBox } = form.elements;
   const { baseParts, acceleratorParts, tolerancePct } = form.dataset;
   const unusableLots = new Map(JSON.parse(document.getElementById("lot-states").textContent));
+  const failedLots = new Set(JSON.parse(document.getElementById("failed-lots").textContent));
   const saveButton = form.querySelector(".primary");
 
   // The grams typed in a box, or 0 if it holds no clear number. As on the server, 1,250 is not guessed at.
@@ -72,6 +73,8 @@
     const key = lot.value.normalize("NFKC").toLowerCase().trim().replaceAll("/", "~");
     if (unusableLots.has(key)) {
       say("lot-verdict", `✕ This lot is ${unusableLots.get(key)}. No bond can use its mix. Take another lot.`);
+    } else if (failedLots.has(key)) {
+      say("lot-verdict", "! This lot failed lot acceptance, and is not decided yet. Ask quality before you bond.");
     } else {
       say("lot-verdict", "");
     }
@@ -94,8 +97,9 @@
 
   form.addEventListener("input", showAll);
   form.addEventListener("click", ({ target }) => {
-    if (!target.dataset.lot) return;
-    lot.value = target.dataset.lot;
+    const offer = target.closest("[data-lot]");
+    if (!offer) return;
+    lot.value = offer.dataset.lot;
     baseBox.focus();
     showAll();
   });

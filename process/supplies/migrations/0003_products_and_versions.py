@@ -17,4 +17,9 @@ class Migration(migrations.Migration):
             name="names_version",
             field=models.BooleanField(default=False, help_text="`recipe` was named, which settles its process."),
         ),
+        migrations.AddField(
+            model_name="mix",
+            name="rejected",
+            field=models.BooleanField(default=False, help_text="Quality rejected it, which stops further bonds."),
+        ),
     ]

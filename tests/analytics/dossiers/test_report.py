@@ -7,14 +7,16 @@ from analytics.dossiers.report.document import report_pdf
 from analytics.limits import snapshots
 from analytics.limits.current import current_limits
 from analytics.limits.services import answer_doubt, review_coupon_flags, set_criteria
+from analytics.releases.reviews import review_releases
 from analytics.verdicts.services import decide_lot
 from process.coupons.entries import CouponEntry
 from process.coupons.models import Coupon
 from process.coupons.services import record_coupons, set_exclusion
 from process.fleets.services import change_fleet
-from process.ledger.jobs import run_now
+from process.ledger.jobs import run_all, run_now
 from process.ledger.models import Head
 from process.people.services import add_user
+from process.quality.models import Nonconformance
 from process.supplies.models import Lot
 from tests.analytics.dossiers.evidence import as_release_1_0_0_left_it, decide
 from tests.coupons import add_coupon, add_paper_coupons
@@ -27,9 +29,11 @@ LISTS = [
     "Exclusions and reinstatements",
     "Corrections of coupons",
     "Decisions on mixes and lots",
+    "Dispositions of the pads of rejected mixes",
     "Reviews of flagged coupons",
     "Answered doubts",
     "Waivers",
+    "Reviews of flagged releases",
     "Changes of settings",
     "Changes of the pad count and the recipe",
 ]
@@ -212,20 +216,46 @@ def test_every_decision_is_listed_with_who_and_why(released):
     report = Report(fleet)
 
     expected = {
-        LISTS[0]: ["T2 Excluded (tensile, 14.3 MPa, mix M-1) Grips slipped quality", "They had not quality"],
-        LISTS[1]: [
+        "Exclusions and reinstatements": [
+            "T2 Excluded (tensile, 14.3 MPa, mix M-1) Grips slipped quality",
+            "They had not quality",
+        ],
+        "Corrections of coupons": [
             "T3 strength from 14.5 MPa to 14.6 MPa Misread operator",
             "T4 purpose from witness to trial Another primer operator",
             "W-2 purpose from witness to trial, before or with its first result",
         ],
-        LISTS[2]: ["Mix M-2 Rejected Streaky quality", "Lot AD-1 Accepted Certified quality"],
-        LISTS[3]: ["T7 Failure mode of a process fault", "A greasy stub quality"],
-        LISTS[5]: ["The witness rule: Mix M-2 has no witness", "W-2 is still curing quality"],
-        LISTS[6]: ["Version 2 the safety factor from 4 to 1 New budget engineer"],
-        LISTS[7]: ["Pad count from 2,214 to 270", "engineer"],
+        "Decisions on mixes and lots": ["Mix M-2 Rejected Streaky quality", "Lot AD-1 Accepted Certified quality"],
+        "Reviews of flagged coupons": ["T7 Failure mode of a process fault", "A greasy stub quality"],
+        "Waivers": ["The witness rule: Mix M-2 has no witness", "W-2 is still curing quality"],
+        "Changes of settings": ["Version 2 the safety factor from 4 to 1 New budget engineer"],
+        "Changes of the pad count and the recipe": ["Pad count from 2,214 to 270", "engineer"],
     }
     assert [words for title, all_of in expected.items() for words in missing(report.section(title), *all_of)] == []
-    assert report.section(LISTS[1]).count("T4") == 1
+    assert report.section("Corrections of coupons").count("T4") == 1
+
+
+def test_what_else_turned_a_no_into_a_yes_is_listed_with_who_and_why(released):
+    fleet = released.fleet
+    set_criteria(fleet=fleet, tensile_stress_mpa=5, reason="New loads", actor=released.engineer)
+    run_all()
+    review_releases(fleet=fleet, cause="margin", finding="Never tilted", actor=released.quality)
+    decide(released, "M-2", "reject")
+    held = Nonconformance.objects.get(disposition=None)
+    released.dispose(held.pk, "use_as_is")
+    publish_version(work_life_minutes=60)
+    publish_version(name="EA 9394", coupons_carry_over=True)
+    report = Report(fleet)
+
+    expected = {
+        "Dispositions of the pads of rejected mixes": [
+            f"S-1 Use as is: {held}, on the pads of mix M-2 Reviewed quality"
+        ],
+        "Reviews of flagged releases": ["1 release S-1 Flagged because: In tension", "Never tilted quality"],
+        "Changes of the pad count and the recipe": ["pad-bonding v3 has another adhesive or ratio (EA 9394, 5 : 7)"],
+    }
+    assert [words for title, all_of in expected.items() for words in missing(report.section(title), *all_of)] == []
+    assert "v2" not in report.section("Changes of the pad count and the recipe")
 
 
 @pytest.mark.parametrize("rejected", ["Mix B", "Lot AD-1"])
@@ -241,7 +271,9 @@ def test_a_rejection_in_another_fleet_is_stated_with_nothing_of_that_fleet(six_m
     else:
         decide_lot(fleet=other, lot=Lot.objects.get(code="AD-1"), decision="reject", reason="A secret", actor=person)
     report = Report(six_mixes.fleet)
-    assert f"{rejected} Rejected in another fleet On record in that fleet." in report.section(LISTS[2])
+    assert f"{rejected} Rejected in another fleet On record in that fleet." in report.section(
+        "Decisions on mixes and lots"
+    )
     assert "B1 B tensile, butt 13 Its mix is rejected." in report.section("Coupons that do not count")
     assert not re.search(r"secret|\b7\.77\b", report.text, re.IGNORECASE)
 

@@ -220,3 +220,12 @@ def test_fleet_mixes_joins_the_old_default_but_not_a_list_that_was_chosen_since(
     assert bare.limits()["settings"]["governing"] == three
     assert Criteria(governing=three, format=1).governing_now == [*three, "fleet_mixes"]
     assert Criteria(governing=three[:2], format=1).governing_now == three[:2]
+
+
+def test_a_cut_is_a_loosening_before_there_is_a_limit(bare):
+    bare.segment("S-1", None)
+    bare.release("S-1", "witness", "margin")
+    bare.settings(safety_factor=1)
+    assert [doubt["code"] for doubt in bare.doubts()] == ["loosened"]
+    bare.settings(safety_factor=5)
+    assert bare.doubts() == []

@@ -92,3 +92,12 @@ def test_an_ordinary_bond_disposition_or_release_makes_no_limits_stale(programme
     assert programme.limits()["snapshot"]["number"] == snapshot
     run_all()
     assert programme.limits()["snapshot"]["number"] == snapshot
+
+
+def test_the_coupons_of_a_leftover_lot_do_not_count_for_a_new_adhesive_of_the_same_ratio(programme):
+    programme.segment("S-1")
+    publish_version(name="EA 9394")
+    programme.coupons(programme.new_mix("LEFTOVER", "AD-1"), SOUND)
+    programme.coupons(programme.new_mix("NEW", "AD-9"), [13.5])
+    assert (programme.mix("LEFTOVER")["process"], programme.mix("NEW")["process"]) == (FIRST, SECOND)
+    assert by_process(programme)[SECOND]["populations"][0]["n"] == 1

@@ -114,3 +114,51 @@ def test_a_release_that_is_out_of_force_for_a_while_comes_back_with_its_flags(pr
     programme.shop.dispose(raised, "use_as_is")
     run_all()
     assert {doubt_flag, "margin"} < set(programme.flags("S-1"))
+
+
+def test_a_review_covers_the_margin_that_was_short_and_no_lower_one(released):
+    released.settings(tensile_stress_mpa=5)
+    review(released, cause="margin")
+    released.settings(tensile_stress_mpa=4)
+    assert all_flags(released) == [[]] * 3
+    released.settings(tensile_stress_mpa=7)
+    assert all_flags(released) == [["margin"]] * 3
+    assert [bool(flag["reviewed_by"]) for flag in released.state("S-1")["releases"][0]["flags"]] == [True, False]
+    review(released, cause="margin")
+    released.coupons(None, [0.5])
+    assert all("margin" in flags for flags in all_flags(released))
+
+
+def test_a_review_covers_the_coupons_of_a_doubt_and_no_later_one(released):
+    released.coupons(None, [7.0], geometry="single-lap")
+    review(released, cause="below_limit")
+    released.coupons(None, [14.0])
+    assert all_flags(released) == [[]] * 3
+    released.coupons(None, [0.4], geometry="single-lap")
+    assert [cause.split()[0] for cause in released.flags("S-1")] == ["below_limit"]
+
+
+def test_a_review_covers_a_failed_mix_as_it_stood(released):
+    released.coupons("M-S-1", [11.0])
+    review(released, cause="witness")
+    released.coupons("M-S-2", [14.0])
+    assert "witness M-S-1" not in released.flags("S-1")
+    released.coupons("M-S-1", [10.5])
+    assert "witness M-S-1" in released.flags("S-1")
+
+
+def test_a_cause_is_listed_as_it_now_stands(released):
+    released.settings(tensile_stress_mpa=5)
+    released.settings(tensile_stress_mpa=7)
+    [cause] = released.quality.get(f"{released.at}release-reviews/").json()["causes"]
+    assert "4 × 7 MPa" in cause["message"]
+    assert "4 × 5 MPa" not in cause["message"]
+
+
+def test_a_release_that_waived_stale_limits_is_flagged_by_the_loosening_that_they_hid(programme):
+    for serial in ("S-1", "S-2"):
+        programme.segment(serial)
+    programme.release("S-1")
+    programme.engineer.patch(f"{programme.at}strength-settings/", {"safety_factor": 1, "reason": "Cut"})
+    programme.release("S-2", "margin")
+    assert (programme.flags("S-1"), programme.flags("S-2")) == ([], ["loosened"])

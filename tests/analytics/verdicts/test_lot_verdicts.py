@@ -7,7 +7,8 @@ import pytest
 from process.ledger.jobs import run_all
 from process.supplies.models import Lot
 from process.supplies.services import set_quarantine
-from tests.programme import SOUND, WEAK, sound_strengths
+from tests.factories import Api, make_fleet
+from tests.programme import SOUND, WEAK, Programme, sound_strengths
 
 # Each mix passes, and the lot's mean over twelve is too low.
 LOW = (13.2, 13.3, 13.5)
@@ -135,3 +136,26 @@ def test_only_an_adhesive_lot_can_be_decided(programme):
     for lot in ("HF-1", "NONE"):
         assert programme.decide_lot(lot, "reject", 400)["errors"][0]["field"] == "lot"
     assert not Lot.objects.filter(quarantined=True)
+
+
+def test_a_passed_lots_figures_follow_its_coupons(programme):
+    programme.coupons(programme.new_mix("N-1", "AD-2"), [14.0, 14.2])
+    programme.coupons(programme.new_mix("N-2", "AD-2"), [13.4, 14.5])
+    lot = programme.lot("AD-2")
+    assert (lot["verdict"], lot["checks"][0]["n"], lot["checks"][0]["minimum_mpa"]) == ("passed", 4, 13.4)
+
+
+def test_a_token_of_another_fleet_neither_decides_a_lot_that_it_lacks_nor_reads_why_one_was_rejected(programme):
+    other = Programme(programme.shop, make_fleet(programme.shop.engineer, "OTHER"))
+    limited = Api(programme.shop.quality, fleets=["OTHER"])
+    body = {"lot": "AD-1", "decision": "reject", "reason": "Ours broke at 9.876"}
+    assert limited.post(f"{other.at}lot-verdicts/", body).status_code == 400
+    assert limited.get(f"{other.at}lot-verdicts/AD-1/").status_code == 404
+
+    other.segment("S-2")
+    other.release("S-2", "margin")
+    programme.sent(programme.quality.post(f"{programme.at}lot-verdicts/", body))
+    assert "quarantine AD-1" in other.flags("S-2")
+    for address in ("segments/S-2/as-built/", "events/?limit=1000", "today/", f"{other.at}release-reviews/"):
+        answer = limited.get(address)
+        assert (answer.status_code, b"9.876" in answer.content) == (200, False)

@@ -146,15 +146,86 @@ def test_a_rejected_mix_counts_again_while_any_of_its_pads_stays(programme, disp
     assert programme.counted() == counted
 
 
-def test_any_mix_can_be_rejected_and_a_later_bond_with_it_is_held_too(programme):
+def test_any_mix_can_be_rejected_which_stops_the_bench_and_holds_a_bond_that_goes_past(programme):
     shop = programme.shop
     shop.run("S-1", before="bond")
     programme.coupons(programme.new_mix("LIVE"), SOUND)
     programme.decide("LIVE", "reject")
-    shop.record("S-1", "bond", mix="LIVE", only=["A02"])
+    with pytest.raises(Conflict) as refusal:
+        shop.record("S-1", "bond", mix="LIVE", only=["A02"])
+    assert [fault.code for fault in refusal.value.faults] == ["mix_rejected"]
+    assert programme.quality.get("mixes/LIVE/").json()["state"] == "rejected"
+    [deviation] = shop.record("S-1", "bond", mix="LIVE", only=["A02"], deviation="The only pot").raised
     run_all()
     run_all()
-    assert [hold["pads"] for hold in programme.holds("S-1")] == [["A02"]]
+    assert [hold["pads"] for hold in programme.holds("S-1") if hold["id"] != deviation] == [["A02"]]
+    programme.decide("LIVE", "judge_again")
+    assert programme.quality.get("mixes/LIVE/").json()["state"] != "rejected"
+
+
+def test_a_pad_that_is_bonded_again_with_its_rejected_mix_is_held_again(programme):
+    shop = programme.shop
+    shop.run("S-1", before="bond")
+    shop.record("S-1", "bond", mix=programme.new_mix("BAD"))
+    programme.coupons("BAD", WEAK)
+    programme.decide("BAD", "reject")
+    shop.dispose(programme.holds("S-1")[0]["id"], "rework", step="bond", pads=["A02"], accept_rest=True)
+    run_all()
+    [deviation] = shop.record("S-1", "bond", mix="BAD", only=["A02"], deviation="The only pot").raised
+    run_all()
+    assert [hold["pads"] for hold in programme.holds("S-1") if hold["id"] != deviation] == [["A02"]]
+    # The other pads stayed.
+    assert programme.counted() == 63
+
+
+@pytest.mark.parametrize(
+    "change", [{"purpose": "trial"}, {"purpose": "aged"}, {"load": "shear"}, {"strength_mpa": 14.0}], ids=str
+)
+def test_correcting_away_what_failed_a_mix_reopens_its_use_as_is(programme, change):
+    serials = programme.segment("S-1", WEAK)
+    programme.decide("M-S-1", "use_as_is")
+    for serial in serials:
+        programme.sent(programme.engineer.post(f"{programme.at}coupons/{serial}/result/", {**change, "reason": "Slip"}))
+    assert (programme.verdict("M-S-1"), programme.unmet("S-1")) == ("failed", ["witness"])
+    programme.decide("M-S-1", "use_as_is")
+    programme.coupons(None, [14.0])
+    assert programme.verdict("M-S-1") == "used_as_is"
+
+
+def test_qualitys_own_exclusion_does_not_reopen_a_use_as_is(programme):
+    serials = programme.segment("S-1", WEAK)
+    programme.decide("M-S-1", "use_as_is")
+    programme.exclude(serials[0])
+    assert programme.verdict("M-S-1") == "used_as_is"
+    programme.exclude(*serials[1:])
+    assert programme.verdict("M-S-1") == "used_as_is"
+
+
+def test_weak_lot_acceptance_coupons_fail_a_witnessed_mix_and_count_if_its_pads_stay(programme):
+    programme.segment("S-1", WEAK, purpose="lot_acceptance")
+    assert programme.verdict("M-S-1") == "pending"
+    programme.coupons("M-S-1", [14.0])
+    assert (programme.verdict("M-S-1"), programme.counted()) == ("failed", 61)
+    programme.decide("M-S-1", "use_as_is")
+    assert (programme.verdict("M-S-1"), programme.counted()) == ("used_as_is", 64)
+
+
+def test_weak_mixes_that_arrive_together_do_not_hide_one_another(bare):
+    bare.coupons(None, sound_strengths(60))
+    mixes = [bare.new_mix(f"W-{number}") for number in range(6)]
+    for number, mix in enumerate(mixes):
+        bare.enter(mix, [each + number / 20 for each in WEAK])
+    bare.coupons(bare.new_mix("SOUND"), SOUND)
+    assert [bare.verdict(mix) for mix in [*mixes, "SOUND"]] == ["failed"] * 6 + ["passed"]
+
+
+def test_a_rejected_mix_whose_pads_stay_gives_the_reasons_of_its_coupons_as_they_stand(programme):
+    programme.segment("S-1")
+    programme.decide("M-S-1", "reject")
+    programme.coupons("M-S-1", [5.0])
+    programme.shop.dispose(programme.holds("S-1")[0]["id"], "use_as_is")
+    run_all()
+    assert [(check["passed"], check["weakest_mpa"]) for check in programme.mix("M-S-1")["checks"]] == [(False, 5.0)]
 
 
 def test_a_rejection_can_be_taken_back_and_made_again(programme):
