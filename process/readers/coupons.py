@@ -21,7 +21,7 @@ from process.readers.options import NO_OPTIONS, FileReading, Options
 from process.readers.skips import SkipReason
 from process.readers.table import FileTable, Row
 from process.readers.table_kinds import TableHead, TableKind
-from process.readers.vocabulary import fold_words, known_meanings, spelling_key, spellings, word_group
+from process.readers.vocabulary import fold_words, is_missing, known_meanings, spelling_key, spellings, word_group
 
 _RESULTS = ("strength", "peak_load")
 _RESULT_NOUNS = {"strength": "strength", "peak_load": "load"}
@@ -182,9 +182,11 @@ def _leave_out_a_labs_own_words(table: FileTable) -> None:
 
 def _leave_out_unless(table: FileTable, name: str, is_known: Callable[[str], object], example: str) -> None:
     match = table.matches.get(name)
-    if not match or not match.filled or match.rank == HeaderRank.CHOSEN:
+    if not match or match.rank == HeaderRank.CHOSEN:
         return
-    if not any(is_known(row[match.column]) for row in table.found.rows if match.column < len(row)):
+    cells = {row[match.column] for row in table.found.rows if match.column < len(row)}
+    written = [cell for cell in cells if not is_missing(cell)]
+    if written and not any(map(is_known, written)):
         table.notes.append(f"Left out {table.title(name)}: it names no {name}, such as {example}.")
         del table.matches[name]
 

@@ -18,6 +18,7 @@ NOT_PAGES = {
     "recipe-draft-file",
     "recipe-file",
     "segment-pdf",
+    "segment-strength",
     "sign-out",
     "trace-pads",
 }

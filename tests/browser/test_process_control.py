@@ -36,7 +36,8 @@ def test_the_primer_drift_shows_on_its_chart_and_a_baseline_says_where_it_began(
     page.get_by_label("Last point").select_option("TMT-030")
     page.get_by_label("Reason").fill("Steady until then")
     page.get_by_role("button", name="Freeze baseline").click()
-    expect(page.get_by_text("TMT-001 to TMT-030 (30 points)")).to_be_visible()
+    # TMT-020 is being bonded again, and its primer no longer counts.
+    expect(page.get_by_text("TMT-001 to TMT-030 (29 points)")).to_be_visible()
     for chart in ("Individuals and S", "EWMA"):
         follow(page, chart)
         expect(page.get_by_role("link", name=chart, exact=True)).to_have_attribute("aria-current", "page")

@@ -20,7 +20,7 @@ def decide(page, what, decision):
     page.get_by_role("link", name=f"Decide {what}").click()
     page.get_by_role("link", name=decision, exact=True).click()
     page.get_by_label("Reason").fill("Decided with the review board")
-    page.locator("main form button").click()
+    page.get_by_role("button", name=decision, exact=True).click()
     expect(page.locator(".notice.success")).to_be_visible()
 
 

@@ -160,8 +160,8 @@ def test_the_tutorial_leads_from_an_empty_database_to_a_release_with_no_waiver(i
     maker.fill("Design stress in tension", "0.5")
     maker.fill("Reason", "Example")
     maker.press("Save and recompute")
-    maker.sees("#tensile", "6.606 MPa")
-    maker.sees("#tensile", "+230 %")
+    maker.sees("#tensile", "4.786 MPa")
+    maker.sees("#tensile", "+139 %")
     expect(maker.page.locator("#freshness")).to_be_empty()
 
     checker.follow("Today")

@@ -55,11 +55,14 @@ class Known:
     def weakest(self):
         return min(self.witnesses.values(), default=None)
 
-    def may_be_released(self):
+    def may_be_released(self, has_a_standard):
         if self.rejected:
             return False
         if self.accepted_down_to is not None:
             return self.weakest is None or self.weakest >= self.accepted_down_to
+        if not has_a_standard:
+            # With nothing to hold it against, a mix passes once its own failures give a limit.
+            return len(self.witnesses) >= 3
         return not self.failed and self.weakest is not None and self.weakest > 12
 
 
@@ -89,19 +92,23 @@ def test_no_sequence_releases_on_evidence_that_does_not_apply(operator, engineer
             self.savepoint = transaction.savepoint()
             self.mixes = {mix: Known() for mix in LOTS}
             self.rejected_lots, self.is_qualified, self.stress_mpa = set(), False, 0.5
+            self.was_judged_qualified = False
 
         @initialize(witnessed=st.booleans())
         def begin(self, witnessed):
             for mix in LOTS if witnessed else ():
                 self.witness(mix, "sound", "witness", judge=True)
 
+        def has_a_standard(self, mix):
+            return mix != "B1" or self.was_judged_qualified
+
         def judge(self, now):
             if now:
                 run_now(snapshots.JOB)
+                self.was_judged_qualified = self.is_qualified
                 for mix, known in self.mixes.items():
-                    has_a_standard = mix != "B1" or self.is_qualified
                     is_out = known.rejected or LOTS[mix] in self.rejected_lots
-                    known.failed |= has_a_standard and not is_out and (known.weakest or 14) < 12
+                    known.failed |= self.has_a_standard(mix) and not is_out and (known.weakest or 14) < 12
 
         @rule(
             mix=any_mix,
@@ -178,7 +185,7 @@ def test_no_sequence_releases_on_evidence_that_does_not_apply(operator, engineer
                     seen.add("refused")
                     continue
                 for mix in mixes:
-                    assert self.mixes[mix].may_be_released()
+                    assert self.mixes[mix].may_be_released(self.has_a_standard(mix))
                     assert LOTS[mix] not in self.rejected_lots
                     seen.add("used as is" if self.mixes[mix].accepted_down_to else "passed")
                 if self.would_release(serial, {}):
