@@ -56,7 +56,7 @@ class Colouring:
 
 ON_HOLD = Shade("On hold", "!", "#c62a1f")
 SCRAPPED = Shade("Scrapped", "×", "#3a434d")
-WAITING = Shade("Finished, lacks evidence", "…", "#d9d2e9")
+WAITING = Shade("Finished, not ready", "…", "#d9d2e9")
 READY = Shade("Ready for release", "✓", "#a8dfbd")
 RELEASED = Shade("Released", "★", "#1c7a4a")
 UNDER_REVIEW = Shade("Released, under review", "?", "#f5c96b")

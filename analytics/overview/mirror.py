@@ -36,7 +36,7 @@ class ValueSpread:
 class MappedSegment:
     """A segment on the map. `step` is the first that is not done, if any. `values` is null with none to show.
 
-    `ready` is a finished segment whose release needs no waiver, and `under_review` a release that has an open flag.
+    It is `ready` if it is finished, needs no waiver and is in no doubt, and `under_review` if its release is flagged.
     """
 
     schema_name = "MapSegment"
@@ -95,7 +95,8 @@ def load_mirror(fleet: Fleet, field: ChartedField | None = None) -> tuple[Mirror
         "pk", "traveler", "serial", "position", "traveler__status", "traveler__step"
     )
     finished = Traveler.objects.filter(segment__fleet=fleet, status=TravelerStatus.FINISHED)
-    ready = {pk for pk, own in assess(finished, limits_by_fleet(fleet.key)).items() if not own.unmet}
+    readiness = assess(finished, limits_by_fleet(fleet.key))
+    ready = {pk for pk, own in readiness.items() if not (own.unmet or own.doubts)}
     flagged = set(open_flags(fleet).values_list("release__traveler", flat=True))
     segments = [
         MappedSegment(

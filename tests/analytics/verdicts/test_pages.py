@@ -141,6 +141,7 @@ def test_the_benchs_pages_warn_of_a_failed_lot_until_it_is_decided(programme, pa
     for address in ("/lots/AD-2/", "/mixes/N-1/"):
         assert "Lot AD-2 failed lot acceptance" in text(bench.get(address), "#failed-lot")
         assert text(bench.get(address), ".fleet-verdict .tag") == "failed"
+    assert texts(bench.get("/lots/AD-2/"), "h1 .tag") == ["failed"]
     assert texts(bench.get("/mixes/new"), "[data-lot]") == ["AD-1", "AD-2 failed"]
     programme.decide_lot("AD-2", "accept")
     assert elements(bench.get("/lots/AD-2/"), "#failed-lot") == []
@@ -165,7 +166,9 @@ def test_the_map_is_green_only_where_nothing_is_left_to_check(programme, page):
         return {each["serial"]: (each["ready"], each["under_review"]) for each in segments}
 
     assert legend() == {"S-1": (False, False), "S-2": (True, False), "S-3": (False, False)}
+    programme.settings(safety_factor=3)
+    assert legend()["S-2"] == (False, False)
     programme.settings(tensile_stress_mpa=50)
     assert legend() == {"S-1": (False, True), "S-2": (False, False), "S-3": (False, False)}
     titles = " ".join(texts(page.get("/fleets/SECTOR/map/"), ".picture svg title"))
-    assert (titles.count("Released, under review"), titles.count("Finished, lacks evidence")) == (1, 2)
+    assert (titles.count("Released, under review"), titles.count("Finished, not ready")) == (1, 2)
