@@ -5,6 +5,7 @@ import re
 import subprocess
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 from tests.benchmarks.client import Client
 from tests.benchmarks.report import Row
@@ -12,6 +13,7 @@ from tests.benchmarks.sites import FLEET
 from tests.fixtures.installation import BONDTRACK
 
 MOST_MB = 300
+MOST_FOR_OWN_LIMITS = 1.5
 
 
 def _row(name, seconds, megabytes):
@@ -55,6 +57,28 @@ def _export(site, address):
     return _row(f"export {address.rsplit('.')[-1]}", seconds, peak_mb)
 
 
+def _slowing_by_own_limits():
+    """The time of the quicker export ÷ that time less what segments' own limits took, with the snapshot's fit."""
+    from analytics.dossiers import dossier, downloads
+    from process.fleets.models import Fleet
+
+    spent, segment_strengths = [], dossier.segment_strengths
+
+    def timed(*arguments):
+        began = time.perf_counter()
+        strengths = segment_strengths(*arguments)
+        spent.append(time.perf_counter() - began)
+        assert any(limit["limit_mpa"] for strength in strengths for limit in strength.limits)
+        return strengths
+
+    began = time.perf_counter()
+    with patch.object(dossier, "segment_strengths", timed):
+        for _ in downloads.fleet_json_lines(Fleet.objects.get(code=FLEET)):
+            pass
+    whole = time.perf_counter() - began
+    return whole / (whole - sum(spent))
+
+
 def measure(site, empty):
     """Gives a row for each tool. `empty` is an installation to restore into."""
     archive = site.folder / "backup.zip"
@@ -63,3 +87,5 @@ def measure(site, empty):
     yield _command(empty, "restore", archive)
     for kind in ("csv", "jsonl"):
         yield _export(site, f"/api/v1/fleets/{FLEET}/as-built.{kind}")
+    ratio = site.call(_slowing_by_own_limits)
+    yield Row("export jsonl ÷ that without segments' limits", {"ratio": f"{ratio:.2f}"}, ratio <= MOST_FOR_OWN_LIMITS)
