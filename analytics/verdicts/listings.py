@@ -4,14 +4,14 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
-from django.db.models import Case, JSONField, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import Case, Exists, FilteredRelation, JSONField, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce
 
 from analytics.methods.strength.mix_verdicts import MixCheck
 from analytics.verdicts.lots import PopulationLotVerdictDocument
 from analytics.verdicts.mixes import MixCause, mix_reasons
 from analytics.verdicts.models import LotDecision, LotStatus, LotVerdict, MixDecision, MixStatus, MixVerdict
-from analytics.verdicts.stored import Rejections, failures_elsewhere, of_mix
+from analytics.verdicts.stored import Rejections, failures_elsewhere
 from process.coupons.models import Coupon
 from process.fleets.models import Fleet
 from process.recipes.processes import process_names
@@ -30,11 +30,19 @@ _NOT_JUDGED = "It has no coupons in this fleet that can be held against an earli
 
 def mixes_of(fleet: Fleet) -> QuerySet[Mix]:
     """The mixes that a fleet has, or has had, a coupon or a bond of."""
+    mix = OuterRef("pk")
+    # Most have a verdict, so that is tried first.
     return Mix.objects.filter(
-        Q(pk__in=Coupon.objects.filter(fleet=fleet).values("mix"))
-        | Q(pk__in=MixVerdict.objects.filter(fleet=fleet).values("mix"))
-        | Q(pk__in=Record.objects.filter(traveler__segment__fleet=fleet, mix__gt=0).values("mix"))
+        Exists(MixVerdict.objects.filter(mix=mix, fleet=fleet))
+        | Exists(Coupon.objects.filter(mix=mix, fleet=fleet))
+        | Exists(Record.objects.filter(mix=mix, traveler__segment__fleet=fleet))
     )
+
+
+def _in_force(verdicts: QuerySet[Any], of: str) -> FilteredRelation:
+    """For a query of mixes or lots, the join to the newest of these verdicts on each."""
+    newest = verdicts.filter(**{of: OuterRef("pk")}).order_by("-pk").values("pk")[:1]
+    return FilteredRelation("verdicts", condition=Q(verdicts__pk=Subquery(newest)))
 
 
 def find_fleet_mix(fleet: Fleet, code: str) -> Mix:
@@ -81,13 +89,13 @@ class MixVerdicts(Listing):
         ]
         statuses = [When(condition, then=Value(status.value)) for condition, status, _ in without_a_row]
         reasons = [When(condition, then=_json(mix_reasons([], [cause]))) for condition, _, cause in without_a_row]
-        stored = partial(of_mix, fleet=fleet, mix=OuterRef("pk"))
-        return mixes_of(fleet).annotate(
+        mixes = mixes_of(fleet).alias(stored=_in_force(MixVerdict.objects.filter(fleet=fleet), "mix"))
+        return mixes.annotate(
             fleet_code=Value(fleet.code),
-            verdict=Coalesce(stored("verdict"), Case(*statuses, default=Value(MixStatus.PENDING.value))),
-            reasons=Coalesce(stored("reasons"), Case(*reasons, default=_json(mix_reasons([], [])))),
-            checks=Coalesce(stored("checks"), _json([])),
-            judged_process=Coalesce(stored("process"), process_of_mix(process_names())),
+            verdict=Coalesce("stored__verdict", Case(*statuses, default=Value(MixStatus.PENDING.value))),
+            reasons=Coalesce("stored__reasons", Case(*reasons, default=_json(mix_reasons([], [])))),
+            checks=Coalesce("stored__checks", _json([])),
+            judged_process=Coalesce("stored__process", process_of_mix(process_names())),
         )
 
 
@@ -112,21 +120,19 @@ class LotVerdicts(Listing):
 
     @staticmethod
     def of(fleet: Fleet) -> QuerySet[Any]:
-        verdicts = LotVerdict.objects.filter(fleet=fleet)
-        used = Q(pk__in=mixes_of(fleet).values("lot")) | Q(pk__in=verdicts.values("lot"))
-        return LotVerdicts.annotated(Lot.objects.filter(used), fleet)
+        is_used = Q(stored__isnull=False) | Exists(mixes_of(fleet).filter(lot=OuterRef("pk")))
+        return LotVerdicts.annotated(Lot.objects.all(), fleet).filter(is_used)
 
     @staticmethod
     def annotated(lots: QuerySet[Lot], fleet: Fleet) -> QuerySet[Any]:
         """Any lots, as they stand in this fleet."""
-        in_force = LotVerdict.objects.filter(fleet=fleet, lot=OuterRef("pk")).order_by("-pk")
-        stored = Coalesce(Subquery(in_force.values("verdict")[:1]), Value(LotStatus.PENDING.value))
+        lots = lots.alias(stored=_in_force(LotVerdict.objects.filter(fleet=fleet), "lot"))
         rejected = When(pk__in=list(Rejections.now().lots), then=Value(LotStatus.REJECTED.value))
         return lots.annotate(
             fleet_code=Value(fleet.code),
-            verdict=Case(rejected, default=stored),
-            reasons=Coalesce(Subquery(in_force.values("reasons")[:1]), _json([_NOT_JUDGED])),
-            checks=Coalesce(Subquery(in_force.values("checks")[:1]), _json([])),
+            verdict=Case(rejected, default=Coalesce("stored__verdict", Value(LotStatus.PENDING.value))),
+            reasons=Coalesce("stored__reasons", _json([_NOT_JUDGED])),
+            checks=Coalesce("stored__checks", _json([])),
         )
 
 

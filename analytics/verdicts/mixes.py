@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from typing import Any
 
-from analytics.methods.strength import Coupon, judge_mixes, plain
+from analytics.methods.strength import Coupon, judge_mixes
 from analytics.methods.strength.mix_verdicts import MixJudgement
 from analytics.verdicts.counting import purpose_counts
 from analytics.verdicts.evidence import FleetEvidence, JudgedMix
@@ -92,7 +92,8 @@ def _judge_witnesses(evidence: FleetEvidence) -> dict[str, MixJudgement]:
 def _verdict(evidence: FleetEvidence, mix: JudgedMix, before: MixVerdict | None, judged: MixJudgement) -> MixVerdict:
     was_weak = before is not None and before.is_weak
     fails_now = judged.passed is False
-    checks = plain(judged.checks)
+    # What `plain` gives, in a fifth of the time. This runs for every mix after every coupon.
+    checks = [{**vars(check), "serials": list(check.serials)} for check in judged.checks]
     causes = []
 
     if rejection := evidence.rejections.of(mix.id, mix.lot_id):

@@ -8,6 +8,10 @@ from django.db.models.functions import Coalesce
 
 from analytics.verdicts.models import LotDecision, LotVerdict, MixDecision, MixStatus, MixVerdict, Verdict
 from process.fleets.models import Fleet
+from process.ledger.prepared import PreparedInstances
+
+_mix_decisions = PreparedInstances(MixVerdict, by="decision")
+_lot_decisions = PreparedInstances(LotVerdict, by="decision")
 
 
 class LastVerdicts(NamedTuple):
@@ -65,9 +69,13 @@ class Rejections:
 
     @classmethod
     def now(cls) -> Self:
-        mixes = newest(MixVerdict.objects.filter(decision__isnull=False), "mix").filter(decision=MixDecision.REJECT)
-        lots = newest(LotVerdict.objects.filter(decision__isnull=False), "lot").filter(decision=LotDecision.REJECT)
-        return cls({row.mix_id: row for row in mixes}, {row.lot_id: row for row in lots})
+        # Decisions are few and come oldest first, so the last in each fleet stands.
+        mixes = {(row.fleet_id, row.mix_id): row for row in _mix_decisions(MixDecision.values)}
+        lots = {(row.fleet_id, row.lot_id): row for row in _lot_decisions(LotDecision.values)}
+        return cls(
+            {row.mix_id: row for row in mixes.values() if row.decision == MixDecision.REJECT},
+            {row.lot_id: row for row in lots.values() if row.decision == LotDecision.REJECT},
+        )
 
     def of(self, mix_id: int, lot_id: int) -> Verdict | None:
         """The decision that rejects a mix: its own, or else its lot's."""

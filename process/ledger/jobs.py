@@ -23,6 +23,8 @@ from process.ledger.transactions import writing
 SWEEP_SECONDS = 15
 POLL_SECONDS = 0.05
 QUIET_SECONDS = 0.15
+# A lone event waits only this long for a second.
+FIRST_QUIET_SECONDS = 0.04
 LONGEST_WAIT_SECONDS = 3.0
 
 log = logging.getLogger(__name__)
@@ -99,15 +101,16 @@ def follow(job: Job, *, sweep: bool) -> None:
     if not job.running.acquire(blocking=False):
         return
     try:
+        pause = FIRST_QUIET_SECONDS
         while sweep or job.is_due():
-            _wait_for_quiet(job)
+            _wait_for_quiet(job, pause)
             run_now(job)
-            sweep = False
+            sweep, pause = False, QUIET_SECONDS
     finally:
         job.running.release()
 
 
-def _wait_for_quiet(job: Job) -> None:
+def _wait_for_quiet(job: Job, pause: float) -> None:
     deadline = time.monotonic() + LONGEST_WAIT_SECONDS
     seen = job.cursor()
     while time.monotonic() < deadline:
@@ -115,7 +118,8 @@ def _wait_for_quiet(job: Job) -> None:
         if newest == seen:
             return
         seen = newest
-        time.sleep(QUIET_SECONDS)
+        time.sleep(pause)
+        pause = QUIET_SECONDS
 
 
 def start_threads() -> None:

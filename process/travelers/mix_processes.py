@@ -9,7 +9,19 @@ place, so that mending a value does not make another bond the first.
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from django.db.models import Case, Exists, Expression, F, IntegerField, OuterRef, QuerySet, Subquery, When
+from django.db.models import (
+    Case,
+    CharField,
+    Exists,
+    Expression,
+    F,
+    IntegerField,
+    OuterRef,
+    QuerySet,
+    Subquery,
+    Value,
+    When,
+)
 from django.db.models.functions import Coalesce
 
 from process.ledger import services as ledger
@@ -32,6 +44,9 @@ def process_of_mix(names: dict[int, str], path: str = "") -> Expression:
 
     `path` leads from the query's model to the mix, as `mix__` does. A site with one process reads no bond.
     """
+    processes = set(names.values())
+    if len(processes) == 1:
+        return Value(processes.pop(), output_field=CharField())
     version_id = Coalesce(settling_version(path), F(f"{path}recipe"), output_field=IntegerField())
     return process_of_version(version_id, names)
 
