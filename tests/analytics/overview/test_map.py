@@ -29,7 +29,7 @@ def test_the_map_shows_progress_and_holds_by_mark_and_by_word(shop, signed_in, a
     assert hexagons(client.get("/fleets/SECTOR/map/")) == {
         "A1 · S-2 · At Clean": "3",
         "A2 · S-4 · On hold": "!",
-        "A82 · S-3 · Finished": "✓",
+        "A82 · S-3 · Finished, not ready": "…",
         "Spare · S-1 · At Mask": "1",
         "Z9 · S-5 · At Mask": "1",
     }

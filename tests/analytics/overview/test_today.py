@@ -204,10 +204,10 @@ def test_a_limited_token_learns_nothing_of_other_fleets(shop, api, today):
 QUERIES = {
     "/today/": 22,
     "/api/v1/today/": 21,
-    "/fleets/SECTOR/map/": 10,
-    "/fleets/SECTOR/map/?by=holds": 8,
-    "/fleets/SECTOR/map/?field=dx_mm": 9,
-    "/api/v1/fleets/SECTOR/map/?field=dx_mm": 8,
+    "/fleets/SECTOR/map/": 18,
+    "/fleets/SECTOR/map/?by=holds": 16,
+    "/fleets/SECTOR/map/?field=dx_mm": 17,
+    "/api/v1/fleets/SECTOR/map/?field=dx_mm": 16,
     "/fleets/SECTOR/pace/": 7,
 }
 

@@ -111,17 +111,20 @@ def test_a_later_weak_coupon_flags_the_release_once_and_leaves_it_as_it_was(read
     before = list(Release.objects.filter(pk=ready.release("S-1", {}).pk).values())
     run_all()
     assert not Flag.objects.exists()
-    weak = add_coupon(ready.fleet, ready.engineer, "T7", 8.0)
+    weak = [add_coupon(ready.fleet, ready.engineer, "T7", 8.0)]
     run_all()
-    add_coupon(ready.fleet, ready.engineer, "T8", 8.5)
+    weak.append(add_coupon(ready.fleet, ready.engineer, "T8", 8.5))
     run_all()
     client = api(ready.quality)
     assert (Flag.objects.get().cause, list(Release.objects.values())) == ("margin", before)
     assert [row["segment"] for row in client.get("releases/", state="review").json()["results"]] == ["S-1"]
     assert client.post(f"{ADDRESS}reviews/", {"reason": "Coupon fault"}).json()["under_review"] is False
-    set_exclusion(coupon=weak, excluded=True, reason="Misaligned", actor=ready.quality)
     run_all()
     assert Flag.objects.count() == 1
+    for coupon in weak:
+        set_exclusion(coupon=coupon, excluded=True, reason="Misaligned", actor=ready.quality)
+    run_all()
+    assert Flag.objects.get().standing is False
 
 
 @pytest.mark.slow
