@@ -1,4 +1,4 @@
-"""Whether a segment can be released. The release page and service, Today and review flags all ask `assess`."""
+"""Whether a segment can be released. The release page and service, Today, the map and flags all ask `assess`."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
