@@ -9,6 +9,7 @@ from analytics.limits.doubts import DoubtSearch, Loosening
 from analytics.limits.glass import glass_verdict
 from analytics.limits.loosening import Baseline, loosened_margins
 from analytics.limits.models import Criteria, FleetVerdict
+from analytics.limits.open_doubts import is_in_doubt
 from analytics.limits.snapshot_inputs import SnapshotInputs
 from analytics.methods.strength import METHOD_VERSION, analyse, plain
 from analytics.verdicts.counting import TestedCoupon, count_simulated, counted_by_process, method_coupons
@@ -72,12 +73,11 @@ def compute_limits(
     processes: list[ProcessLimitsDocument] = []
     for process, analysis in analyses.items():
         enough = analysis.enough and (glass is None or glass["enough"] is True)
-        in_doubt = any(doubt["open"] and doubt["process"] in (None, process) for doubt in doubts)
         processes.append(
             {
                 "process": process,
                 "in_use": process in inputs.processes,
-                "verdict": _verdict(enough, in_doubt),
+                "verdict": _verdict(enough, is_in_doubt(doubts, process)),
                 "enough": enough,
                 "loads": plain(analysis.loads),
                 "populations": plain(analysis.populations),

@@ -1,4 +1,4 @@
-"""A snapshot's open doubts: which of them touch a segment, and how the strength page lists them."""
+"""A snapshot's open doubts: which of them touch a process or a segment, and how the strength page lists them."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -9,6 +9,11 @@ from analytics.limits.models import DoubtCode
 from process.supplies.models import Mix
 
 MIXES_LISTED = 50
+
+
+def is_in_doubt(doubts: Iterable[DoubtDocument], process: str) -> bool:
+    """Whether a doubt is open about this process, or about them all."""
+    return any(doubt["open"] and doubt["process"] in (None, process) for doubt in doubts)
 
 
 def doubts_touching(

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from analytics.limits.documents import FleetLimitsDocument, LoadVerdictDocument, PopulationDocument
 from analytics.limits.models import DoubtCode
+from analytics.limits.open_doubts import is_in_doubt
 from analytics.methods.strength.wording import signed_percent
 from process.rules.errors import NotFound
 
@@ -32,7 +33,7 @@ class ShownProcess:
         own = next((each for each in limits["processes"] if each["process"] == name), None)
         if own is None:
             raise NotFound(f"These limits of fleet {limits['fleet']} have no process {name[:100]!r}.")
-        in_doubt = any(doubt["open"] and doubt["process"] in (None, name) for doubt in limits["doubts"])
+        in_doubt = is_in_doubt(limits["doubts"], name)
         return cls(name, own["loads"], own["populations"], checked=own["in_use"], in_doubt=in_doubt)
 
 

@@ -92,7 +92,7 @@ def _judge_witnesses(evidence: FleetEvidence) -> dict[str, MixJudgement]:
 def _verdict(evidence: FleetEvidence, mix: JudgedMix, before: MixVerdict | None, judged: MixJudgement) -> MixVerdict:
     was_weak = before is not None and before.is_weak
     fails_now = judged.passed is False
-    # What `plain` gives, in a fifth of the time. This runs for every mix after every coupon.
+    # What `plain` gives, without its recursion, which would cost every snapshot 10 ms for 330 mixes.
     checks = [{**vars(check), "serials": list(check.serials)} for check in judged.checks]
     causes = []
 

@@ -128,13 +128,13 @@ class _DecisionPage(ActionPage):
     form_class = DecisionForm
     extra_context: Context
 
-    def prepare(self, subject: str, decisions: list[str]) -> None:
+    def prepare(self, subject: Mix | Lot, decisions: list[str]) -> None:
         self.decision = self.request.GET.get("decision", "")
         if self.decision not in decisions:
             raise Invalid(f"Give one of {', '.join(decisions)}.", field="decision")
         self.submit = DECISION_LABELS[self.decision]
-        self.title = f"{self.submit}: {subject}"
-        self.extra_context["decision"] = self.decision
+        self.title = f"{self.submit}: {subject._meta.verbose_name} {subject}"
+        self.extra_context |= {"decision": self.decision, "subject": subject}
 
     def get_initial(self) -> FormValues:
         return {"seen": self.extra_context["seen"]}
@@ -152,7 +152,7 @@ class MixDecisionPage(_DecisionPage):
         self.fleet = find_fleet(code)
         self.mix = find_fleet_mix(self.fleet, mix)
         self.extra_context = _mix_context(self.fleet, self.mix)
-        self.prepare(f"mix {self.mix}", MixDecision.values)
+        self.prepare(self.mix, MixDecision.values)
 
     def act(self, values: FormValues) -> tuple[str, str]:
         verdict = decide_mix(fleet=self.fleet, mix=self.mix, decision=self.decision, **values, actor=self.actor)
@@ -167,7 +167,7 @@ class LotDecisionPage(_DecisionPage):
         self.fleet = find_fleet(code)
         self.lot = _find_adhesive(lot)
         self.extra_context = _lot_context(self.fleet, self.lot)
-        self.prepare(f"lot {self.lot}", LotDecision.values)
+        self.prepare(self.lot, LotDecision.values)
 
     def act(self, values: FormValues) -> tuple[str, str]:
         verdict = decide_lot(fleet=self.fleet, lot=self.lot, decision=self.decision, **values, actor=self.actor)

@@ -3,12 +3,11 @@
 from typing import Any
 
 from analytics.limits.documents import CurrentLimitsDocument, LoadVerdictDocument, ProcessLimitsDocument
+from analytics.limits.open_doubts import is_in_doubt
 from analytics.methods.strength import BASIS_METHODS
 from analytics.methods.strength.limits import DISTRIBUTIONS
+from analytics.methods.strength.loads import WITHOUT_CONFIDENCE
 from analytics.methods.strength.wording import counted, load_noun, named, percent, stress
-
-# The paper's procedure comes with no statement of confidence.
-_WITHOUT_CONFIDENCE = ("hu2024", "hu2024_eq1")
 
 
 def claim(limits: CurrentLimitsDocument, process: ProcessLimitsDocument, load: LoadVerdictDocument) -> str:
@@ -22,9 +21,9 @@ def claim(limits: CurrentLimitsDocument, process: ProcessLimitsDocument, load: L
     confidence = f"{percent(limits['confidence'] or 0)} confidence"
     is_basis = method in BASIS_METHODS
     obstacle = _obstacle(limits, process, load)
-    if method in _WITHOUT_CONFIDENCE or obstacle:
+    if method in WITHOUT_CONFIDENCE or obstacle:
         words = f"In {noun}, {named(method)} gives a limit of {stress(limit_mpa)} for {share if is_basis else pads}."
-        if method in _WITHOUT_CONFIDENCE:
+        if method in WITHOUT_CONFIDENCE:
             words += " That method states no confidence."
             if obstacle:
                 words += f" The limit is not assured, because {obstacle}."
@@ -56,6 +55,6 @@ def _obstacle(limits: CurrentLimitsDocument, process: ProcessLimitsDocument, loa
     populations: list[Any] = process["populations"]
     if any(each["failed_fit"] for each in populations if each["load"] == load["load"]):
         return "the strengths fail the test of the fit"
-    if any(doubt["open"] and doubt["process"] in (None, process["process"]) for doubt in limits["doubts"]):
+    if is_in_doubt(limits["doubts"], process["process"]):
         return "a doubt is open"
     return None

@@ -19,6 +19,9 @@ from analytics.methods.strength.wording import (
     stress,
 )
 
+# The paper's procedure comes with no statement of confidence.
+WITHOUT_CONFIDENCE = ("hu2024", "hu2024_eq1")
+
 
 @dataclass(frozen=True)
 class LoadVerdict:
@@ -124,7 +127,7 @@ def _claim(population: Population, limit: float, settings: Settings) -> str:
     """What the limit means, and no more than its method says: only the fleet methods speak for every pad."""
     governing = population.governing
     basis = METHOD_NAMES[governing.method]
-    has_confidence = governing.method not in ("hu2024", "hu2024_eq1")
+    has_confidence = governing.method not in WITHOUT_CONFIDENCE
     if population.failed_fit:
         basis += f"; the strengths fail the test of its {DISTRIBUTION_NAMES[population.failed_fit]} fit"
         if has_confidence:
