@@ -22,7 +22,7 @@ from analytics.limits.open_doubts import count_doubts, doubt_rows
 from analytics.limits.shown_limits import ShownProcess, is_glass_in_doubt, why_not_enough
 from process.fleets.views import find_fleet
 from process.rules.inputs import fold
-from process.travelers.models import Flag
+from process.travelers.flags import open_flags
 from process.web.lists import ListPage
 from process.web.shapes import Context
 
@@ -49,8 +49,7 @@ def _live_page(request: HttpRequest, code: str, title: str, body: str, more: Mor
     """A page of the newest limits. Once open, it asks again with what it has `seen`, and is sent its `body` if new."""
     fleet = find_fleet(code)
     number, stale = freshness(fleet)
-    flags = Flag.objects.filter(reviewed_at=None, release__traveler__segment__fleet=fleet)
-    under_review = flags.values("release__traveler").distinct().count()
+    under_review = open_flags(fleet).values("release__traveler").distinct().count()
     state = f"{number}-{stale:d}-{under_review}"
     seen = request.GET.get("seen") if request.headers.get("HX-Request") else None
     if seen == state:

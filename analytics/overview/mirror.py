@@ -9,12 +9,12 @@ from analytics.control.fields import ChartedField
 from analytics.control.series import current_numbers
 from analytics.limits.current import limits_by_fleet
 from analytics.releases.readiness import assess
-from analytics.releases.reviews import open_flags
 from process.fleets.layouts import Layout, layout_of
 from process.fleets.models import Fleet
 from process.quality.models import Nonconformance
 from process.rules.errors import Invalid
 from process.rules.inputs import fold
+from process.travelers.flags import open_flags
 from process.travelers.models import Traveler
 from process.travelers.states import TravelerStatus
 

@@ -8,13 +8,13 @@ from django.utils import timezone
 from analytics.limits.current import current_limits
 from analytics.releases.causes import CauseKind, kind_of
 from analytics.releases.findings import Finding, FindingSearch
-from analytics.releases.reviews import flags_in_force
 from analytics.releases.services import raise_flag
 from process.fleets.models import Fleet
 from process.ledger import services as ledger
 from process.ledger.jobs import Job
 from process.ledger.models import Event
 from process.ledger.transactions import reading
+from process.travelers.flags import flags_in_force
 from process.travelers.models import Flag
 
 EVENT_KINDS = ("coupon.", "limits.", "lot.quarantine", "record.corrected", "nonconformance.closed", "segment.released")

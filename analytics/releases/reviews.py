@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Annotated, NamedTuple, TypedDict
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from analytics.limits.current import current_limits
@@ -19,6 +19,7 @@ from process.rules.errors import Conflict, Invalid, TooLarge
 from process.rules.inputs import CODE_LENGTH, clean_text, fold
 from process.rules.roles import May, require
 from process.rules.wording import listed
+from process.travelers.flags import open_flags
 from process.travelers.models import Flag
 
 MOST_SEGMENTS = 10_000
@@ -41,16 +42,6 @@ class FlagCauseDocument(TypedDict):
     reviewable: bool
     segments: list[str]
     last_flag: int
-
-
-def flags_in_force(fleet: Fleet) -> QuerySet[Flag]:
-    """The flags on those of a fleet's releases that are in force, oldest first."""
-    flags = Flag.objects.filter(release__traveler__segment__fleet=fleet, release__traveler__release=F("release"))
-    return flags.order_by("pk")
-
-
-def open_flags(fleet: Fleet) -> QuerySet[Flag]:
-    return flags_in_force(fleet).filter(reviewed_at=None)
 
 
 def open_release_flags(segment: Segment) -> QuerySet[Flag]:

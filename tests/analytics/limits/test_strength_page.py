@@ -15,6 +15,7 @@ from analytics.verdicts.services import decide_mix
 from process.coupons.entries import CouponEntry
 from process.coupons.services import record_coupons
 from process.ledger.jobs import run_all
+from process.quality.services import raise_nonconformance
 from tests.coupons import PAPER, add_coupon, add_paper_coupons, make_mix
 from tests.pages import elements, text, texts
 from tests.versions import FIRST, SECOND, publish_version
@@ -225,6 +226,10 @@ def test_releases_under_review_are_counted(shop, sound, engineer, signed_in):
     assert "1 release under review" not in links(signed_in(engineer).get(PAGE))
     shop.release("S-1")
     assert links(signed_in(engineer).get(PAGE))["1 release under review"] == f"{PAGE}release-reviews/"
+    raised = raise_nonconformance(segment="S-1", description="Pad knocked", pads=["A02"], actor=engineer)
+    shop.dispose(raised.pk, "rework", step="clean")
+    run_all()
+    assert "1 release under review" not in links(signed_in(engineer).get(PAGE))
 
 
 def test_it_leads_with_the_process_of_new_segments_and_can_show_another(shop, sound, engineer, signed_in):
