@@ -1,5 +1,6 @@
 """A fleet with a standard of sound mixes, driven through the API as quality and its programs would drive it."""
 
+import re
 from datetime import timedelta
 from random import Random
 
@@ -18,6 +19,9 @@ from tests.steps import STEPS
 
 SOUND = (13.8, 14.1, 14.4)
 WEAK = (9.9, 10.0, 10.2)
+
+# A strength that another fleet must not be told. The seconds of a time, as in 10:15:29.876, are not it.
+SECRET_MPA = re.compile(r"(?<!:\d\d:\d)9\.876")
 
 
 def sound_strengths(count, seed=1):

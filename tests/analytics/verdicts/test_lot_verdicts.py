@@ -8,7 +8,7 @@ from process.ledger.jobs import run_all
 from process.supplies.models import Lot
 from process.supplies.services import set_quarantine
 from tests.factories import Api, make_fleet
-from tests.programme import SOUND, WEAK, Programme, sound_strengths
+from tests.programme import SECRET_MPA, SOUND, WEAK, Programme, sound_strengths
 
 # Each mix passes, and the lot's mean over twelve is too low.
 LOW = (13.2, 13.3, 13.5)
@@ -158,4 +158,4 @@ def test_a_token_of_another_fleet_neither_decides_a_lot_that_it_lacks_nor_reads_
     assert "quarantine AD-1" in other.flags("S-2")
     for address in ("segments/S-2/as-built/", "events/?limit=1000", "today/", f"{other.at}release-reviews/"):
         answer = limited.get(address)
-        assert (answer.status_code, b"9.876" in answer.content) == (200, False)
+        assert (answer.status_code, bool(SECRET_MPA.search(answer.text))) == (200, False)

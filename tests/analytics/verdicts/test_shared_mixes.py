@@ -5,7 +5,7 @@ import pytest
 from process.ledger.jobs import run_all
 from process.ledger.models import Event
 from tests.factories import make_fleet
-from tests.programme import SOUND, WEAK, Programme, sound_strengths
+from tests.programme import SECRET_MPA, SOUND, WEAK, Programme, sound_strengths
 
 
 @pytest.fixture
@@ -42,7 +42,7 @@ def test_a_shared_mix_fails_in_both_fleets_and_neither_sees_the_others_coupons(p
     assert (shared.verdict("SHARED"), shared.flags("S-2")) == ("failed", ["witness SHARED"])
     told = str([shared.mix("SHARED"), shared.limits(), shared.state("S-2")])
     told += " ".join(Event.objects.filter(fleet="OTHER").values_list("content", flat=True))
-    assert ("9.876" in told, f"'{weak}'" in told, f'"{weak}"' in told) == (False, False, False)
+    assert (bool(SECRET_MPA.search(told)), f"'{weak}'" in told, f'"{weak}"' in told) == (False, False, False)
 
     programme.decide("SHARED", "use_as_is")
     assert shared.verdict("SHARED") == "failed"
